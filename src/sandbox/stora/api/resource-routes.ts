@@ -1,0 +1,62 @@
+import { type Context, Hono } from 'hono'
+import { createRandom } from '../../random.ts'
+import { type Expansion, render } from '../render.ts'
+import { RESOURCE_NAMES, RESOURCES, type ResourceName, readScope } from '../resources.ts'
+import { present } from '../tables.ts'
+import { idOf, listOf, type StoraRecord } from '../values.ts'
+import { ApiError, answer } from './answers.ts'
+import { filterNames } from './filters.ts'
+import { listPage } from './listing.ts'
+import { checkParameters, LIST_PARAMETERS, parseExpand } from './query.ts'
+import type { ApiState } from './state.ts'
+import { requireScopes } from './tokens.ts'
+
+export function resourceRoutes(state: ApiState): Hono {
+  const { options, store, tables, tokens } = state
+  // Its own sequence, so that reading never changes the data that a seed gives.
+  const tieBreaker = createRandom(options.seed)
+
+  function admit(c: Context, resource: ResourceName, parameters: string[]): Expansion {
+    requireScopes(tokens, c, [readScope(resource)])
+    checkParameters(options, c.req.query(), RESOURCES[resource].relations ? [...parameters, 'expand'] : parameters)
+    const { expansion, scopes } = parseExpand(options, resource, c.req.query())
+    requireScopes(tokens, c, scopes)
+    return expansion
+  }
+
+  function named(c: Context, resource: ResourceName): StoraRecord {
+    const record = store.get(resource, c.req.param('id') ?? '')
+    if (!record) throw new ApiError('resource_not_found', `No such ${RESOURCES[resource].singular}`)
+    return record
+  }
+
+  function list(c: Context, resource: ResourceName, wrapper: string): Response {
+    const expansion = admit(c, resource, [...LIST_PARAMETERS, ...filterNames(options, resource)])
+    const only = resource === 'order_line_items' ? listOf(named(c, 'orders').line_items).map(idOf) : undefined
+    const { rows, pagination } = listPage(state, tieBreaker, resource, c.req.query(), only)
+    const records = rows.map((row) =>
+      render(store, resource, present(tables, options, resource, row), expansion, options.embedLimit),
+    )
+    return answer({ [wrapper]: records }, 200, { pagination })
+  }
+
+  function show(c: Context, resource: ResourceName, wrapper: string): Response {
+    if (!options.invoiceShow && (resource === 'invoices' || resource === 'credit_notes')) {
+      throw new ApiError('invalid_endpoint', 'No such endpoint')
+    }
+    const expansion = admit(c, resource, [])
+    return answer({ [wrapper]: render(store, resource, named(c, resource), expansion, null) })
+  }
+
+  // Stages come first, or `/deals/:id` would take them.
+  const routes = new Hono()
+    .get('/deals/stages', (c) => list(c, 'deal_stages', 'stages'))
+    .get('/deals/stages/:id', (c) => show(c, 'deal_stages', 'stage'))
+    .get('/orders/:id/line_items', (c) => list(c, 'order_line_items', 'line_items'))
+  for (const resource of RESOURCE_NAMES) {
+    if (resource === 'deal_stages' || resource === 'order_line_items') continue
+    routes.get(`/${resource}`, (c) => list(c, resource, resource))
+    routes.get(`/${resource}/:id`, (c) => show(c, resource, RESOURCES[resource].singular))
+  }
+  return routes
+}

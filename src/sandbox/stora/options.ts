@@ -1,0 +1,93 @@
+import type { RateLimit } from '../rate-limit.ts'
+import type { ResourceName } from './resources.ts'
+
+/** One switch for each point that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
+export interface StoraOptions {
+  port: number
+  /** Decides record ids and the choices of business actions. Two operators need two seeds. */
+  seed: number
+  logCalls: boolean
+  rateLimit: RateLimit | null
+  retryAfterHeader: boolean
+  clockSkewSeconds: number
+  /** Whether a signature's `t` follows the skewed clock. */
+  skewSignatures: boolean
+  /** What the static token holds and the OAuth client may ask for. */
+  scopes: string[] | 'all'
+  tokenLifetimeSeconds: number
+  tokenInfoForStatic: boolean
+  /** The name of each list's inclusive changed-since parameter. */
+  timeFilter: Partial<Record<ResourceName | '*', 'updated_since' | 'updated_after' | null>>
+  /** Also governs an unsupported `sort_by` or `sort_direction`. */
+  unknownParams: 'ignore' | 'reject'
+  sortByUpdated: ResourceName[] | 'all'
+  tieOrder: 'stable' | 'shuffled'
+  /** A larger `limit` is lowered to this without complaint, as long as it is within the documented 100. */
+  maxPageSize: number
+  invoiceUpdatedAt: boolean
+  draftCreatedAtNull: boolean
+  /** Whether invoices and credit notes can be read singly. */
+  invoiceShow: boolean
+  expandable: 'all' | 'confirmed'
+  /** Lists and webhook bodies silently cut `line_items` to this many. */
+  embedLimit: number | null
+  /** Whether a change to nothing but lines, prices, allocations or counts moves the parent's change time. */
+  parentTouchedByChildren: boolean
+  keepEndedAllocations: boolean
+  overlockSpelling: 'overlocked' | 'overlock'
+  webhookRelations: 'stubs' | 'expanded'
+  /** Whether `<singular>.deleted` events exist. */
+  deleteEvents: boolean
+  extraEventTypes: string[]
+  refusedEventTypes: string[]
+  retryDelaysMs: number[]
+  openapi: boolean
+  /** Lets an endpoint use plain http, on loopback only. */
+  allowHttpEndpoints: boolean
+  endpointDelete: boolean
+  /** Whether PATCH can change an endpoint's `status`. */
+  endpointReenable: boolean
+}
+
+export function defaultOptions(): StoraOptions {
+  return {
+    port: 0,
+    seed: 1,
+    logCalls: true,
+    rateLimit: { perSecond: 10, perMinute: 60 },
+    retryAfterHeader: false,
+    clockSkewSeconds: 0,
+    skewSignatures: false,
+    scopes: 'all',
+    tokenLifetimeSeconds: 7200,
+    tokenInfoForStatic: false,
+    timeFilter: { contacts: 'updated_after' },
+    unknownParams: 'ignore',
+    sortByUpdated: ['contacts', 'deal_stages', 'notes', 'identity_verifications'],
+    tieOrder: 'stable',
+    maxPageSize: 100,
+    invoiceUpdatedAt: false,
+    draftCreatedAtNull: false,
+    invoiceShow: true,
+    expandable: 'all',
+    embedLimit: null,
+    parentTouchedByChildren: false,
+    keepEndedAllocations: false,
+    overlockSpelling: 'overlocked',
+    webhookRelations: 'stubs',
+    deleteEvents: false,
+    extraEventTypes: [],
+    refusedEventTypes: [],
+    // Stora documents six retries; the last three delays are a guess.
+    retryDelaysMs: [1, 5, 30, 120, 360, 720].map((minutes) => minutes * 60_000),
+    openapi: true,
+    allowHttpEndpoints: true,
+    endpointDelete: true,
+    endpointReenable: false,
+  }
+}
+
+/** The vendor's clock, in epoch milliseconds. */
+export function vendorTime(options: StoraOptions): number {
+  return Date.now() + options.clockSkewSeconds * 1000
+}

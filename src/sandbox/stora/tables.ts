@@ -1,0 +1,49 @@
+import type { StoraOptions } from './options.ts'
+import { RESOURCE_NAMES, type ResourceName } from './resources.ts'
+import { idOf, iso, type StoraRecord } from './values.ts'
+
+export interface Row {
+  record: StoraRecord
+  /** Whole seconds, in epoch milliseconds. Known even where the API shows no `updated_at`. */
+  changedAt: number
+}
+
+export interface Table {
+  rows: Map<string, Row>
+  /** The last state of each removed record. */
+  removed: Map<string, Row>
+  /** Lists already filtered and sorted, by query. Any write empties it. */
+  listings: Map<string, Row[]>
+  created: number
+}
+
+export type Tables = (resource: ResourceName) => Table
+
+export function createTables(): Tables {
+  const tables = new Map<string, Table>(
+    RESOURCE_NAMES.map((name) => [name, { rows: new Map(), removed: new Map(), listings: new Map(), created: 0 }]),
+  )
+  return (resource) => {
+    const table = tables.get(resource)
+    if (!table)
+      throw new Error(`The Stora sandbox has no resource "${resource}". Use one of: ${RESOURCE_NAMES.join(', ')}`)
+    return table
+  }
+}
+
+/** A row as the API shows it under the present switches. */
+export function present(tables: Tables, options: StoraOptions, resource: ResourceName, row: Row): StoraRecord {
+  let { record } = row
+  if (resource === 'invoices') {
+    if (options.invoiceUpdatedAt && !('updated_at' in record)) record = { ...record, updated_at: iso(row.changedAt) }
+    if (options.draftCreatedAtNull && record.status === 'draft') record = { ...record, created_at: null }
+  }
+  if (resource === 'units' && record.status === 'overlocked') record = { ...record, status: options.overlockSpelling }
+  const deletedStage = resource === 'deals' && tables('deal_stages').removed.get(idOf(record.stage))
+  if (deletedStage) {
+    // Stora inlines a deleted stage, without its id.
+    const { id: _id, ...stage } = deletedStage.record
+    record = { ...record, stage }
+  }
+  return record
+}
