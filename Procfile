@@ -1,0 +1,3 @@
+release: node dist/cli/main.js migrate
+web: node dist/cli/main.js web
+worker: node dist/cli/main.js worker

@@ -1,0 +1,61 @@
+import type { Logger } from 'pino'
+import { recordEnvironmentConnection } from '../connections/store.ts'
+import { connect, type Database } from '../db/client.ts'
+import { type EmbeddedPostgres, joinEmbedded } from '../db/embedded/launcher.ts'
+import { migrate } from '../db/migrate.ts'
+import type { Directory } from '../sources/source.ts'
+import { definitions } from './definitions.ts'
+import { createDirectory } from './directory.ts'
+import type { Lifetime } from './lifetime.ts'
+import type { Settings } from './settings.ts'
+
+/** What every command starts from: a migrated database and the connections. */
+export interface App {
+  settings: Settings
+  log: Logger
+  lifetime: Lifetime
+  database: Database
+  directory: Directory
+  /** Present when the database is the embedded one. */
+  embedded?: EmbeddedPostgres
+  migrationsApplied: number
+}
+
+export type Basics = Pick<App, 'settings' | 'log' | 'lifetime'>
+
+export async function useEmbedded({ settings, log, lifetime }: Basics): Promise<EmbeddedPostgres> {
+  const embedded = await joinEmbedded(settings.dataDir, (message) => log.warn(message))
+  lifetime.onEnd(() => embedded.leave())
+  return embedded
+}
+
+export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPostgres): Promise<App> {
+  const { log, lifetime } = basics
+  const settings = {
+    ...basics.settings,
+    encryptionKey: basics.settings.encryptionKey ?? embedded?.secrets.encryptionKey,
+    adminToken: basics.settings.adminToken ?? embedded?.secrets.adminToken,
+  }
+  const database = await connect(url)
+  lifetime.onEnd(() => database.close())
+  const { sql } = database
+  const migrationsApplied = await migrate(sql, definitions())
+  for (const config of settings.connections) await recordEnvironmentConnection(sql, config, settings.timeZone)
+  const directory = createDirectory(settings, {
+    sql,
+    timeoutMs: settings.timeoutMs,
+    toleranceSeconds: settings.toleranceSeconds,
+  })
+  return { settings, log, lifetime, database, directory, embedded, migrationsApplied }
+}
+
+export async function openApp(basics: Basics): Promise<App> {
+  if (basics.settings.databaseUrl) return openAt(basics, basics.settings.databaseUrl)
+  const embedded = await useEmbedded(basics)
+  return openAt(basics, embedded.url('unitmirror'), embedded)
+}
+
+/** True until someone has given unitmirror anything of their own to work with. */
+export async function isUnconfigured({ embedded, database }: App): Promise<boolean> {
+  return embedded !== undefined && (await database.sql`select from unitmirror.connections`).length === 0
+}

@@ -1,0 +1,57 @@
+import { getRequestListener } from '@hono/node-server'
+import type { PgBoss } from 'pg-boss'
+import { createRoutes } from '../http/routes.ts'
+import { type Listener, listen } from '../http/server.ts'
+import { startBoss } from '../sync/queues.ts'
+import { startWorkers } from '../sync/workers.ts'
+import type { App, Basics } from './app.ts'
+import { startSchedules } from './schedules.ts'
+
+export interface Roles {
+  listener?: Listener
+  worker: boolean
+}
+
+export async function takePort({ settings, lifetime }: Basics, host = settings.host): Promise<Listener> {
+  const listener = await listen(host, settings.port)
+  lifetime.onEnd(() => listener.close())
+  return listener
+}
+
+export async function openQueues({ database, log, lifetime }: App, role: 'send' | 'work' = 'send'): Promise<PgBoss> {
+  const boss = await startBoss(database, log, role)
+  lifetime.onEnd(() => boss.stop({ graceful: true, timeout: 10_000 }))
+  return boss
+}
+
+async function describeConnections({ directory, log }: App): Promise<void> {
+  const ids = await directory.ids()
+  if (ids.length === 0) log.warn('There is no connection yet. Set STORA_ACCESS_TOKEN to add one.')
+  for (const id of ids) {
+    const connection = await directory.find(id)
+    if (!connection?.api)
+      log.warn({ connection: id }, 'No credentials: events are applied, but nothing is read from the API')
+    if (connection?.webhookSecrets.length === 0) {
+      log.warn({ connection: id }, 'Polling only: set PUBLIC_URL or a webhook secret to get changes as they happen')
+    }
+  }
+}
+
+/** Starts the receiver, the workers or both, and arranges for them to drain when the command ends. */
+export async function startProcesses(app: App, { listener, worker }: Roles): Promise<void> {
+  const { database, directory, log, lifetime } = app
+  const boss = await openQueues(app, worker ? 'work' : 'send')
+  await describeConnections(app)
+  if (database.pooled) log.info('The database is behind a pooler: using no prepared statements, and polling for jobs')
+  if (listener) {
+    listener.serve(getRequestListener(createRoutes({ database, boss, directory, log }).fetch))
+    // Requests under way must finish while the queue and the database are still open.
+    lifetime.onEnd(() => listener.close())
+    log.info(`Listening on ${listener.url}`)
+  }
+  if (worker) {
+    await startWorkers({ database, boss, directory, log, signal: lifetime.signal })
+    await startSchedules(app, boss)
+    log.info('Workers started')
+  }
+}

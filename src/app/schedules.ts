@@ -1,0 +1,61 @@
+import type { PgBoss } from 'pg-boss'
+import { replayEvents } from '../inbox/events.ts'
+import { prune } from '../inbox/retention.ts'
+import { wake } from '../sync/queues.ts'
+import { requestRun } from '../sync/runs.ts'
+import type { App } from './app.ts'
+
+type Task = 'reconcile' | 'sweep' | 'housekeeping'
+
+const ORPHAN_MS = 15 * 60_000
+
+async function requestRuns({ database, directory, settings }: App, boss: PgBoss, sweep: boolean): Promise<void> {
+  await database.sql`update unitmirror.connections
+    set reconcile_seconds = ${settings.reconcile.intervalSeconds}, sweep_seconds = ${settings.sweep.intervalSeconds}`
+  for (const connection of await directory.ids()) {
+    await requestRun(database.sql, connection, sweep)
+    await wake(boss, 'reconcile', { connection })
+  }
+}
+
+/** Picks up work whose job was lost, as when pg-boss ran out of retries during a long outage of the database. */
+async function resumeOrphans({ database: { sql } }: App, boss: PgBoss): Promise<void> {
+  const connections = await sql<{ id: string; pending: boolean; running: boolean }[]>`
+    select id,
+      exists (select from unitmirror.record_states where connection_id = c.id and pending_since_ms is not null) as pending,
+      run_requested or exists (select from unitmirror.runs where connection_id = c.id and finished_at is null) as running
+    from unitmirror.connections c where removed_at is null`
+  for (const { id: connection, pending, running } of connections) {
+    if (pending) await wake(boss, 'pull', { connection })
+    if (running) await wake(boss, 'reconcile', { connection })
+  }
+  const queues = await boss.getQueues(['apply', 'apply-alone'])
+  if (queues.some((queue) => queue.queuedCount + queue.activeCount > 0)) return
+  await replayEvents(sql, boss, { status: 'received', until: new Date(Date.now() - ORPHAN_MS) })
+}
+
+async function perform(app: App, boss: PgBoss, task: Task): Promise<void> {
+  if (task !== 'housekeeping') return requestRuns(app, boss, task === 'sweep')
+  await resumeOrphans(app, boss)
+  await prune(app.database.sql, app.settings.retentionDays, app.lifetime.signal)
+}
+
+export async function startSchedules(app: App, boss: PgBoss): Promise<void> {
+  const { reconcile, sweep, timeZone = 'UTC' } = app.settings
+  const crons: [Task, string][] = [
+    ['reconcile', reconcile.cron],
+    ['sweep', sweep.cron],
+    ['housekeeping', '* * * * *'],
+  ]
+  for (const [task, cron] of crons) {
+    const precision = cron.split(/\s+/).length === 6 ? 'second' : 'minute'
+    // A machine that is off at night still gets its sweep.
+    await boss.schedule('schedule', cron, { task }, { key: task, tz: timeZone, precision, missed: 'once' })
+  }
+  await boss.work<{ task: Task }>('schedule', { batchSize: 10, notifyPollingIntervalSeconds: 5 }, async (jobs) => {
+    for (const task of new Set(jobs.map((job) => job.data.task))) await perform(app, boss, task)
+  })
+  // The first start backfills; every later one makes up for the time that it was down.
+  await requestRuns(app, boss, false)
+  await boss.send('schedule', { task: 'housekeeping' })
+}

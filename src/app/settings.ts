@@ -1,0 +1,109 @@
+import { resolve } from 'node:path'
+import { CronExpressionParser } from 'cron-parser'
+import type { ConnectionConfig } from '../connections/store.ts'
+import { readValues } from '../sources/kind.ts'
+import { vendors } from '../sources/kinds.ts'
+import { UsageError } from '../support/errors.ts'
+import {
+  baseUrl,
+  collectMistakes,
+  credential,
+  type Mistakes,
+  oneOf,
+  type Parser,
+  timeZone,
+  wholeNumberBetween,
+} from '../support/settings.ts'
+import { readEnvFile } from './env-file.ts'
+
+export type Environment = Record<string, string | undefined>
+
+export interface Schedule {
+  cron: string
+  /** The longest wait between two of its times. */
+  intervalSeconds: number
+}
+
+export interface Settings {
+  databaseUrl?: string
+  dataDir: string
+  port: number
+  host: string
+  logLevel: string
+  /** Undefined where it is not set, so that a command run without it leaves a connection's zone alone. */
+  timeZone?: string
+  publicUrl?: string
+  encryptionKey?: string
+  adminToken?: string
+  reconcile: Schedule
+  sweep: Schedule
+  toleranceSeconds: number
+  timeoutMs: number
+  retentionDays: number
+  /** The connections that the environment defines. */
+  connections: ConnectionConfig[]
+}
+
+const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']
+
+const schedule: Parser<Schedule> = (cron) => {
+  try {
+    if (![5, 6].includes(cron.split(/\s+/).length)) throw new RangeError(cron)
+    const times = CronExpressionParser.parse(cron, { tz: 'UTC' })
+      .take(200)
+      .map((time) => time.getTime())
+    const gaps = times.slice(1).map((time, index) => time - (times[index] ?? time))
+    if (gaps.length > 0) return { cron, intervalSeconds: Math.max(...gaps) / 1000 }
+  } catch {}
+  throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
+}
+
+const databaseUrl: Parser<string> = (text) => {
+  if (/^postgres(ql)?:\/\//.test(text) && URL.canParse(text) && !new URL(text).hash) return text
+  throw new UsageError(
+    'must look like postgres://user:password@host:5432/database, with any # / ? @ in the password percent-encoded',
+  )
+}
+
+const encryptionKey: Parser<string> = (text) => {
+  if (/^[\w+/-]{43}=?$/.test(text)) return text
+  throw new UsageError('must be 32 bytes in base64; make one with `openssl rand -base64 32`')
+}
+
+function environmentConnections(env: Environment, mistakes: Mistakes): ConnectionConfig[] {
+  return vendors.flatMap((kind) => {
+    const label = (name: string): string => `${kind.name.toUpperCase()}_${name}`
+    const values = readValues(kind, ({ name }) => env[label(name)], label, mistakes)
+    const defined = kind.settings.some(({ name, secret }) => secret && name in values)
+    return defined ? [{ id: kind.name, source: kind.name, values }] : []
+  })
+}
+
+/** The process's environment, over the `.env` file in the working directory. */
+export function readEnvironment(): Environment {
+  return { ...readEnvFile(resolve('.env')), ...process.env }
+}
+
+export function readSettings(env: Environment): Settings {
+  const mistakes = collectMistakes()
+  const read = <T>(name: string, parse: Parser<T>): T | undefined => mistakes.check(name, env[name], parse)
+  const settings = {
+    databaseUrl: read('DATABASE_URL', databaseUrl),
+    dataDir: resolve(read('DATA_DIR', String) ?? '.unitmirror'),
+    port: read('PORT', wholeNumberBetween(0, 65535)) ?? 3000,
+    host: read('HOST', String) ?? '0.0.0.0',
+    logLevel: read('LOG_LEVEL', oneOf(LOG_LEVELS)) ?? 'info',
+    timeZone: read('TIME_ZONE', timeZone),
+    publicUrl: read('PUBLIC_URL', baseUrl(/\/webhooks(\/[\w-]+)?$/)),
+    encryptionKey: read('ENCRYPTION_KEY', encryptionKey),
+    adminToken: read('ADMIN_TOKEN', credential),
+    reconcile: read('RECONCILE_CRON', schedule) ?? { cron: '*/15 * * * *', intervalSeconds: 900 },
+    sweep: read('SWEEP_CRON', schedule) ?? { cron: '5 2 * * *', intervalSeconds: 86_400 },
+    toleranceSeconds: read('WEBHOOK_TOLERANCE_SECONDS', wholeNumberBetween(1, 31_536_000)) ?? 300,
+    timeoutMs: (read('API_TIMEOUT_SECONDS', wholeNumberBetween(1, 600)) ?? 20) * 1000,
+    retentionDays: read('RETENTION_DAYS', wholeNumberBetween(1, 36_500)) ?? 30,
+    connections: environmentConnections(env, mistakes),
+  }
+  mistakes.throwIfAny()
+  return settings
+}

@@ -1,0 +1,22 @@
+import type { App } from '../app/app.ts'
+import { print } from './output.ts'
+
+/** Prose for a person at a terminal; otherwise log entries, so that a collector gets nothing but JSON. */
+export function announce({ log }: Pick<App, 'log'>, lines: string[]): void {
+  if (process.stdout.isTTY) print(`\n${lines.join('\n')}\n`)
+  else for (const line of lines.filter(Boolean)) log.info(line.trim())
+}
+
+/** The password is shown to a terminal only, never to a log. */
+export function sqlClientLines({ database, embedded, settings }: App): string[] {
+  if (!embedded) return []
+  if (process.stdout.isTTY) return [`Connect a SQL client to ${database.url}`]
+  const url = new URL(database.url)
+  url.password = ''
+  return [`Connect a SQL client to ${url} with the password in ${settings.dataDir}/secrets.json`]
+}
+
+/** How this program was started, so that a suggested command can be pasted. */
+export function invocation(): string {
+  return process.env.npm_package_name === 'unitmirror' ? 'npx unitmirror' : 'unitmirror'
+}

@@ -1,0 +1,12 @@
+#!/usr/bin/env node
+import module from 'node:module'
+
+if (Number.parseInt(process.versions.node, 10) < 22) {
+  process.stderr.write(
+    `Warning: Node ${process.versions.node} is past its end of life; unitmirror is best run on Node 24.\n`,
+  )
+}
+
+// Most of a short command's time goes on compiling its dependencies. The cache exists from Node 22 on.
+module.enableCompileCache?.()
+await import('./program.ts')

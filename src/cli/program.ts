@@ -1,0 +1,38 @@
+import { Command, CommanderError } from 'commander'
+import { VERSION } from '../support/package.ts'
+import { registerDemo } from './demo.ts'
+import { registerEvents } from './events.ts'
+import { registerMigrate } from './migrate.ts'
+import { exit } from './run.ts'
+import { registerSql } from './sql.ts'
+import { registerStart } from './start.ts'
+import { registerStatus } from './status.ts'
+import { registerSync } from './sync.ts'
+import { registerVerify } from './verify.ts'
+
+const program = new Command('unitmirror')
+  .description("Keeps a self-storage operator's data live in their own Postgres.")
+  .version(VERSION)
+  .showHelpAfterError('Add --help to see the usage.')
+  .addHelpText('after', '\nSettings come from the environment or a .env file; .env.example lists them.')
+  .exitOverride()
+
+for (const register of [
+  registerStart,
+  registerDemo,
+  registerMigrate,
+  registerSync,
+  registerVerify,
+  registerStatus,
+  registerSql,
+  registerEvents,
+]) {
+  register(program)
+}
+
+try {
+  await program.parseAsync()
+} catch (error) {
+  if (!(error instanceof CommanderError)) throw error
+  await exit(error.exitCode === 0 ? 0 : 2)
+}

@@ -1,0 +1,73 @@
+import { type App, type Basics, isUnconfigured, openApp, useEmbedded } from '../app/app.ts'
+import { openDemoData } from '../app/demo.ts'
+import { createLifetime } from '../app/lifetime.ts'
+import { createLogger } from '../app/logger.ts'
+import { readEnvironment, readSettings } from '../app/settings.ts'
+import { isOutage } from '../db/client.ts'
+import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
+import { note } from './output.ts'
+
+/** Resolves to false where the command ran but found failures or differences. */
+type Work<T> = (context: T) => Promise<boolean | undefined>
+
+const STOP_DEADLINE_MS = 25_000
+
+/** Output to a pipe is asynchronous, and exiting would cut it short. */
+export async function exit(code: number): Promise<never> {
+  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))))
+  process.exit(code)
+}
+
+function explain(error: unknown): string {
+  const message = describeError(error)
+  if (error instanceof Failure) return message
+  if (isOutage(error)) return `${message}. Check that the database is up and has room, then run the command again.`
+  return error instanceof Error && errorCode(error) === undefined ? `Unexpected error: ${error.stack}` : message
+}
+
+/** Runs a command from settings to exit code. A server logs to stdout, and a request to stop is its normal end. */
+export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = 'task'): Promise<never> {
+  const lifetime = createLifetime()
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+    process.on(signal, () => {
+      lifetime.stop()
+      setTimeout(() => process.exit(1), STOP_DEADLINE_MS).unref()
+    })
+  }
+  // The reader has gone, as `head` does.
+  process.stdout.on('error', () => lifetime.stop())
+  let code: number
+  try {
+    const settings = readSettings(readEnvironment())
+    const log = createLogger(settings.logLevel, kind === 'server' ? process.stdout : process.stderr)
+    code = (await work({ settings, log, lifetime })) === false ? 1 : 0
+    if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
+  } catch (error) {
+    const stopped = lifetime.signal.aborted
+    if (!stopped) note(`Error: ${explain(error)}`)
+    else if (kind === 'task' && !process.stdout.destroyed)
+      note('Stopped before the end. Run the command again to go on.')
+    code = stopped && (kind === 'server' || process.stdout.destroyed) ? 0 : error instanceof UsageError ? 2 : 1
+  }
+  await lifetime.end((error) => note(`While stopping: ${describeError(error)}`))
+  return exit(code)
+}
+
+export function runWithApp(work: Work<App>): Promise<never> {
+  return runCommand(async (basics) => work(await openApp(basics)))
+}
+
+export const DEMO_FLAG = ['--demo', "use the demo's sample data"] as const
+
+/** For commands that show data: until there is any of the user's own, they show the demo's. */
+export function runWithData(options: { demo?: boolean }, work: Work<App>): Promise<never> {
+  return runCommand(async (basics) => {
+    const own = options.demo ? undefined : await openApp(basics)
+    if (own && !(await isUnconfigured(own))) return work(own)
+    const demo = await openDemoData(basics, own?.embedded ?? (await useEmbedded(basics)))
+    if (demo) note('Showing sample data from the demo.')
+    const app = demo ?? own
+    if (!app) throw new Failure('There is no sample data yet. Run `unitmirror demo` first.')
+    return work(app)
+  })
+}

@@ -1,0 +1,44 @@
+import { type Command, Option } from 'commander'
+import { isOutage } from '../db/client.ts'
+import { FORMATS, type Format, formatBatches } from '../reports/formats.ts'
+import { readOnlyQuery } from '../reports/query.ts'
+import { describeError, errorCode, Failure } from '../support/errors.ts'
+import { JSON_FLAG, printStream } from './output.ts'
+import { DEMO_FLAG, runWithData } from './run.ts'
+
+export interface FormatOptions {
+  format: Format
+  json?: boolean
+  demo?: boolean
+}
+
+export function withFormatOptions(command: Command): Command {
+  return command
+    .addOption(new Option('--format <format>', 'how to print the rows').choices(FORMATS).default('table'))
+    .addOption(new Option(...JSON_FLAG).implies({ format: 'json' }))
+    .option(...DEMO_FLAG)
+}
+
+function remedyFor(error: unknown): string {
+  if (errorCode(error) === '25006') return '`sql` only reads; use a SQL client to write.'
+  if (describeError(error).includes('multiple commands')) return '`sql` runs one read-only statement at a time.'
+  if (errorCode(error) === '42P01') return 'Name the schema too, as in stora.invoices or reports.sync_health.'
+  return (error as { hint?: string }).hint ?? 'Correct the query and run it again.'
+}
+
+export function registerSql(program: Command): void {
+  const command = program
+    .command('sql')
+    .description('run one read-only query')
+    .argument('<query>', 'the query, in quotes')
+  withFormatOptions(command).action((query: string, options: FormatOptions) =>
+    runWithData(options, async ({ database, lifetime }) => {
+      const rows = formatBatches(options.format, readOnlyQuery(database.sql, query, [], lifetime.signal))
+      await printStream(rows, lifetime.signal).catch((error: unknown) => {
+        if (isOutage(error) && errorCode(error) !== '25006') throw error
+        throw new Failure(`${describeError(error)}. ${remedyFor(error)}`)
+      })
+      return true
+    }),
+  )
+}

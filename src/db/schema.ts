@@ -1,0 +1,204 @@
+import { sql } from 'drizzle-orm'
+import {
+  bigint,
+  boolean,
+  customType,
+  doublePrecision,
+  index,
+  integer,
+  jsonb,
+  pgSchema,
+  primaryKey,
+  text,
+  timestamp,
+  uniqueIndex,
+} from 'drizzle-orm/pg-core'
+
+const bytea = customType<{ data: Buffer }>({ dataType: () => 'bytea' })
+const instant = (): ReturnType<typeof timestamp> => timestamp({ withTimezone: true })
+
+export const stateSchema = pgSchema('unitmirror')
+
+export const connections = stateSchema.table('connections', {
+  id: text().primaryKey(),
+  source: text().notNull(),
+  /** False for a connection that the environment defines. */
+  stored: boolean().notNull(),
+  time_zone: text().notNull().default('UTC'),
+  settings: jsonb().notNull().default({}),
+  revision: integer().notNull().default(1),
+  granted_scopes: text().array(),
+  reconcile_seconds: integer().notNull().default(900),
+  sweep_seconds: integer().notNull().default(86400),
+  run_requested: boolean().notNull().default(false),
+  problem: text(),
+  needs_authorization: boolean().notNull().default(false),
+  created_at: instant().notNull().defaultNow(),
+  removed_at: instant(),
+})
+
+export const events = stateSchema.table(
+  'events',
+  {
+    connection_id: text().notNull(),
+    id: text().notNull(),
+    type: text().notNull(),
+    received_at: instant().notNull().default(sql`clock_timestamp()`),
+    status: text().notNull().default('received'),
+    applied_at: instant(),
+    attempts: integer().notNull().default(0),
+    error: text(),
+    body: bytea().notNull(),
+  },
+  (t) => [
+    primaryKey({ columns: [t.connection_id, t.id] }),
+    index().on(t.received_at),
+    index('events_unapplied_index').on(t.status, t.connection_id).where(sql`status in ('received', 'failed')`),
+  ],
+)
+
+/**
+ * What the version rule knows of each record. It is narrow and apart from the mirror, so that reading an unchanged
+ * record rewrites no wide row. The `_ms` columns are epoch milliseconds, with fractions that a Date would lose.
+ */
+export const recordStates = stateSchema.table(
+  'record_states',
+  {
+    connection_id: text().notNull(),
+    resource: text().notNull(),
+    id: text().notNull(),
+    scope: text().notNull().default(''),
+    parent_id: text(),
+    hash: text(),
+    deleted: boolean().notNull().default(false),
+    origin: text(),
+    updated_ms: doublePrecision(),
+    vendor_ms: doublePrecision(),
+    observed_ms: doublePrecision(),
+    seen_ms: doublePrecision(),
+    walk_ms: doublePrecision(),
+    misfits: text(),
+    pending_since_ms: doublePrecision(),
+    marked_ms: doublePrecision(),
+    retry_ms: doublePrecision(),
+    failures: integer().notNull().default(0),
+  },
+  (t) => [
+    primaryKey({ columns: [t.id, t.resource, t.connection_id] }),
+    index('record_states_pending_index')
+      .on(t.connection_id, t.resource, t.scope)
+      .where(sql`pending_since_ms is not null`),
+    index('record_states_misfit_index').on(t.connection_id, t.resource).where(sql`misfits is not null`),
+  ],
+)
+
+/** Superseded versions. The current one is in the mirror; the view `history` joins the two. */
+export const pastVersions = stateSchema.table(
+  'past_versions',
+  {
+    sequence: bigint({ mode: 'number' }).primaryKey().generatedAlwaysAsIdentity(),
+    connection_id: text().notNull(),
+    resource: text().notNull(),
+    id: text().notNull(),
+    valid_from: instant().notNull(),
+    valid_to: instant().notNull(),
+    deleted: boolean().notNull(),
+    raw: jsonb().notNull(),
+  },
+  (t) => [index().on(t.connection_id, t.resource, t.id, t.valid_from)],
+)
+
+/** One list at the vendor: a resource, within a scope such as a facility. */
+export const lists = stateSchema.table(
+  'lists',
+  {
+    connection_id: text().notNull(),
+    resource: text().notNull(),
+    scope: text().notNull().default(''),
+    strategy: text().notNull().default('rolling'),
+    filter: text(),
+    filter_probed_at: instant(),
+    sort_probed_at: instant(),
+    cursor: instant(),
+    total: integer(),
+    page_size: integer(),
+    rolling_page: integer().notNull().default(1),
+    runs_per_cycle: integer().notNull().default(1),
+    walk: jsonb(),
+    pass: jsonb(),
+    due: boolean().notNull().default(true),
+    failed_run: integer(),
+    sweep_due: boolean().notNull().default(false),
+    swept_from_ms: doublePrecision(),
+    expansions: jsonb(),
+    show_missing: boolean().notNull().default(false),
+    pull: jsonb(),
+    last_success_at: instant(),
+    last_sweep_at: instant(),
+    skipped: text(),
+    problem: text(),
+    absences: text(),
+    held_deletions: integer().notNull().default(0),
+  },
+  (t) => [primaryKey({ columns: [t.connection_id, t.resource, t.scope] })],
+)
+
+/** A list that the vendor offers only under one parent record, such as the lines of an order. */
+export const nestedLists = stateSchema.table(
+  'nested_lists',
+  {
+    connection_id: text().notNull(),
+    resource: text().notNull(),
+    parent_id: text().notNull(),
+    scope: text().notNull(),
+    due_ms: doublePrecision(),
+    /** Wanted because of an event, so it is read by a pull rather than by the next run. */
+    urgent: boolean().notNull().default(false),
+    read_ms: doublePrecision(),
+  },
+  (t) => [
+    primaryKey({ columns: [t.connection_id, t.resource, t.parent_id] }),
+    index('nested_lists_due_index').on(t.connection_id, t.resource, t.due_ms).where(sql`due_ms is not null`),
+  ],
+)
+
+export const runs = stateSchema.table(
+  'runs',
+  {
+    id: integer().primaryKey().generatedAlwaysAsIdentity(),
+    connection_id: text().notNull(),
+    kind: text().notNull(),
+    started_at: instant().notNull().default(sql`clock_timestamp()`),
+    finished_at: instant(),
+    outcome: text().notNull().default('running'),
+    calls: integer().notNull().default(0),
+    rows_seen: integer().notNull().default(0),
+    rows_repaired: integer().notNull().default(0),
+    rows_deleted: integer().notNull().default(0),
+    error: text(),
+  },
+  (t) => [
+    index().on(t.connection_id, t.id),
+    uniqueIndex('runs_one_open_index').on(t.connection_id).where(sql`finished_at is null`),
+  ],
+)
+
+export const budgets = stateSchema.table('budgets', {
+  connection_id: text().primaryKey(),
+  ledger: jsonb().notNull().default({}),
+  calls: bigint({ mode: 'number' }).notNull().default(0),
+  throttled: bigint({ mode: 'number' }).notNull().default(0),
+})
+
+export const leases = stateSchema.table('leases', {
+  name: text().primaryKey(),
+  holder: text().notNull(),
+  host: text().notNull(),
+  pid: integer().notNull(),
+  expires_at: instant().notNull(),
+})
+
+/** The digest of the views and comments last applied. */
+export const definitions = stateSchema.table('definitions', {
+  digest: text().primaryKey(),
+})

@@ -1,0 +1,65 @@
+import type { Sql } from '../db/client.ts'
+
+export interface ResultColumn {
+  name: string
+  kind: 'number' | 'boolean' | 'json' | 'instant' | 'array' | 'text'
+}
+
+/** Rows arrive in batches, with each value as Postgres prints it, so that no digit is lost on the way. */
+export interface Batch {
+  columns: ResultColumn[]
+  rows: unknown[][]
+}
+
+const KINDS: Record<number, ResultColumn['kind']> = {
+  16: 'boolean',
+  20: 'number',
+  21: 'number',
+  23: 'number',
+  700: 'number',
+  701: 'number',
+  1700: 'number',
+  114: 'json',
+  3802: 'json',
+  1184: 'instant',
+  1009: 'array',
+}
+
+const BATCH_ROWS = 1000
+
+/**
+ * Streams one statement's result. It cannot write: the extended protocol takes a single statement, so there is no
+ * room for a COMMIT before another, and the read-only transaction is always rolled back.
+ */
+export async function* readOnlyQuery(
+  sql: Sql,
+  text: string,
+  values: (string | number)[],
+  signal: AbortSignal,
+): AsyncGenerator<Batch> {
+  const session = await sql.reserve()
+  let cancel = (): void => undefined
+  try {
+    await session`begin read only`
+    // Once a query has run, the transaction can no longer be made writable.
+    await session`select set_config('TimeZone', 'UTC', true), set_config('DateStyle', 'ISO', true)`
+    const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
+    const described = await statement().describe()
+    const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
+    let empty = true
+    const query = statement()
+      .values()
+      .parsers((column) => (KINDS[column.type] === 'array' ? column.parser : null))
+    cancel = () => void Promise.resolve(query.cancel()).catch(() => undefined)
+    signal.addEventListener('abort', cancel)
+    for await (const rows of query.cursor(BATCH_ROWS)) {
+      empty = false
+      yield { columns, rows }
+    }
+    if (empty) yield { columns, rows: [] }
+  } finally {
+    signal.removeEventListener('abort', cancel)
+    await session`rollback`.catch(() => undefined)
+    session.release()
+  }
+}

@@ -1,0 +1,49 @@
+create or replace view reports.sync_health as
+select
+  l.connection_id,
+  l.resource,
+  nullif(l.scope, '') as scope,
+  case
+    when l.skipped is not null and l.last_success_at is null then 'skipped'
+    when coalesce(l.problem, l.skipped, c.problem) is not null or l.held_deletions > 0 then 'failing'
+    when l.last_success_at is null then 'backfilling'
+    when now() - l.last_success_at > make_interval(secs => 2 * c.reconcile_seconds + 300) then 'stale'
+    else 'fresh'
+  end as state,
+  case when l.strategy = 'rolling' and l.runs_per_cycle = 1 then 'whole' else l.strategy end as strategy,
+  l.filter,
+  l.total as records,
+  l.last_success_at,
+  l.last_sweep_at,
+  -- A late run lengthens the bound, so it holds even while the workers are down.
+  date_trunc('second', greatest(make_interval(secs => c.reconcile_seconds), now() - l.last_success_at)
+    + make_interval(secs => case
+        when l.strategy in ('filter', 'sort') then 0
+        else least((l.runs_per_cycle - 1)::float8 * c.reconcile_seconds, c.sweep_seconds)
+      end)) as worst_case_staleness,
+  date_trunc('second', greatest(make_interval(secs => c.sweep_seconds), now() - l.last_sweep_at))
+    as worst_case_deletion_delay,
+  (select count(*)::int from unitmirror.record_states s
+    where (s.connection_id, s.resource, s.scope) = (l.connection_id, l.resource, l.scope)
+      and s.pending_since_ms is not null) as pending,
+  (select count(*)::int from unitmirror.record_states s
+    where (s.connection_id, s.resource, s.scope) = (l.connection_id, l.resource, l.scope)
+      and s.misfits is not null) as rows_with_misfits,
+  (l.walk->>'seen')::int as walk_seen,
+  (l.walk->>'expected')::int as walk_total,
+  coalesce(
+    l.problem,
+    l.skipped,
+    case when l.held_deletions > 0 then l.held_deletions
+      || ' records are no longer listed, too many to delete unasked. Check the credentials, then run'
+      || ' `unitmirror sync --full --allow-mass-delete`.' end,
+    l.absences
+  ) as detail
+from unitmirror.lists l
+join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null;
+
+comment on view reports.sync_health is
+  'Freshness per connection and resource. state is fresh, stale (no success for two intervals and five minutes), '
+  'backfilling, failing or skipped. strategy is how changes are found: filter, sort, rolling, whole or nested. '
+  'worst_case_staleness is how long a change whose webhook was lost can stay unseen; worst_case_deletion_delay is the '
+  'same for a silent deletion. rows_with_misfits counts rows with a value that did not fit its column and is only in raw.';

@@ -1,0 +1,102 @@
+import { asId, isObject, longInteger } from '../support/json.ts'
+
+export type SqlType =
+  'text' | 'boolean' | 'integer' | 'bigint' | 'numeric' | 'timestamptz' | 'date' | 'jsonb' | 'text[]'
+
+/** A column's value as Postgres reads it, or undefined where the vendor's value does not fit the column. */
+export type Cell = string | null | undefined
+
+/** How one field of a vendor's record becomes a column. */
+export interface Field {
+  type: SqlType
+  note?: string
+  /** Called for values other than null. */
+  convert(value: unknown): Cell
+  columnName?(field: string): string
+  /** For a relation: the resource that it points to, or null where that is not mirrored. */
+  target?: string | null
+  /** For money: the currency that the value names. */
+  currency?(value: unknown): unknown
+}
+
+const DATE = /^(\d{4})-(\d\d)-(\d\d)/
+const INSTANT = /^\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?(Z|[+-](0\d|1[0-5]):?[0-5]\d)$/
+const INT64 = 2n ** 63n
+
+function isCalendarDay(text: string): boolean {
+  const [, year, month, day] = (DATE.exec(text) ?? []).map(Number)
+  if (!year || !month || !day || month > 12) return false
+  return day <= 28 || day <= new Date(Date.UTC(year, month, 0)).getUTCDate()
+}
+
+/** A time without an offset is refused: reading it in any one zone would be a guess. */
+function asInstant(value: unknown): string | undefined {
+  return typeof value === 'string' && INSTANT.test(value) && isCalendarDay(value) ? value : undefined
+}
+
+export function instantMs(value: unknown): number | null {
+  return Date.parse(asInstant(value) ?? '') || null
+}
+
+export function asBigint(value: unknown): string | undefined {
+  if (Number.isSafeInteger(value)) return String(value)
+  const digits = longInteger(value)
+  return digits !== undefined && BigInt(digits) >= -INT64 && BigInt(digits) < INT64 ? digits : undefined
+}
+
+function arrayLiteral(items: unknown, convert: (item: unknown) => string | undefined): Cell {
+  if (!Array.isArray(items)) return undefined
+  const texts = items.map(convert)
+  if (texts.includes(undefined)) return undefined
+  return `{${texts.map((item) => `"${item?.replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+}
+
+function asText(value: unknown): string | undefined {
+  if (typeof value === 'string') return value
+  return typeof value === 'number' || typeof value === 'boolean' ? String(value) : longInteger(value)
+}
+
+const referencedId = (value: unknown): string | undefined => asId(isObject(value) ? value.id : value)
+
+const kind =
+  (type: SqlType, convert: Field['convert']) =>
+  (note?: string): Field => ({ type, convert, note })
+
+export const text = kind('text', asText)
+export const texts = kind('text[]', (value) => arrayLiteral(value, asText))
+export const flag = kind('boolean', (value) => (typeof value === 'boolean' ? String(value) : undefined))
+export const count = kind('integer', (value) =>
+  Number.isInteger(value) && Math.abs(value as number) < 2 ** 31 ? String(value) : undefined,
+)
+export const decimal = kind('numeric', (value) =>
+  Number.isFinite(value) || (typeof value === 'string' && /^-?\d{1,20}(\.\d{1,20})?$/.test(value))
+    ? String(value)
+    : undefined,
+)
+export const instant = kind('timestamptz', asInstant)
+export const json = kind('jsonb', (value) => JSON.stringify(value))
+
+/** A reference to one record, as `{id}` or expanded. */
+export function relation(target: string | null, note?: string): Field {
+  const pointsTo = target ? `The id of a row in ${target}.` : 'The id of a record that is not mirrored.'
+  // A deleted record can be inlined without its id.
+  const convert = (value: unknown): Cell => (isObject(value) && value.id == null ? null : referencedId(value))
+  return { type: 'text', target, note: note ?? pointsTo, convert, columnName: (field) => `${field}_id` }
+}
+
+/** A list of references. */
+export function relations(target: string): Field {
+  return {
+    type: 'text[]',
+    target,
+    note: `The ids of rows in ${target}.`,
+    convert: (value) => arrayLiteral(value, referencedId),
+    columnName: (field) => `${field.replace(/s$/, '')}_ids`,
+  }
+}
+
+/** An amount in minor units. Each vendor says how its money converts. */
+export function minorUnits(convert: Field['convert'], note?: string, currency?: Field['currency']): Field {
+  const unit = 'In minor units (pence, cents).'
+  return { type: 'bigint', convert, currency, note: note ? `${note} ${unit}` : unit, columnName: (f) => `${f}_minor` }
+}

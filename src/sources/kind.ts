@@ -1,0 +1,65 @@
+import type { ConnectionConfig } from '../connections/store.ts'
+import type { Sql } from '../db/client.ts'
+import { UsageError } from '../support/errors.ts'
+import type { Mistakes, Parser } from '../support/settings.ts'
+import { parseLimits } from '../upstream/rate-limit.ts'
+import type { Resource } from './resource.ts'
+import type { Connection } from './source.ts'
+
+export interface Setting {
+  /** After the source's prefix: ACCESS_TOKEN is STORA_ACCESS_TOKEN in the environment. */
+  name: string
+  description: string
+  parse: Parser<string>
+  secret?: boolean
+  fallback?: string
+}
+
+/** What the process gives every connection. */
+export interface Surroundings {
+  sql: Sql
+  timeoutMs: number
+  toleranceSeconds: number
+}
+
+/** One vendor: its settings, its tables, and how to make a connection from the settings. */
+export interface SourceKind {
+  name: string
+  settings: Setting[]
+  resources: Resource[]
+  /** What is wrong with these settings taken together. `label` gives a setting's name as the user knows it. */
+  conflicts(given: Set<string>, label: (name: string) => string): string[]
+  connect(config: ConnectionConfig, surroundings: Surroundings): Connection
+}
+
+export function rateLimitSetting(fallback: string): Setting {
+  const parse: Parser<string> = (text) => {
+    if (parseLimits(text)) return text
+    throw new UsageError('must be limits per s, min or h, such as 8/s,50/min')
+  }
+  return { name: 'RATE_LIMIT', description: 'the calls that we may spend', fallback, parse }
+}
+
+/** Reads a source's settings from wherever `lookup` finds them. Fallbacks are left out, so that they are not stored. */
+export function readValues(
+  kind: SourceKind,
+  lookup: (setting: Setting) => string | undefined,
+  label: (name: string) => string,
+  mistakes: Mistakes,
+): Record<string, string> {
+  const values: Record<string, string> = {}
+  const given = new Set<string>()
+  for (const setting of kind.settings) {
+    const text = lookup(setting)
+    if (text?.trim()) given.add(setting.name)
+    const value = mistakes.check(label(setting.name), text, setting.parse)
+    if (value !== undefined) values[setting.name] = value
+  }
+  for (const conflict of kind.conflicts(given, label)) mistakes.add(conflict)
+  return values
+}
+
+export function withFallbacks(kind: SourceKind, values: Record<string, string>): Record<string, string> {
+  const fallbacks = kind.settings.flatMap(({ name, fallback }) => (fallback === undefined ? [] : [[name, fallback]]))
+  return { ...Object.fromEntries(fallbacks), ...values }
+}

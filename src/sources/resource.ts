@@ -1,0 +1,103 @@
+import type { JsonObject } from '../support/json.ts'
+import type { Field } from './fields.ts'
+
+/** Keyed by the API's field name. A dotted path reaches into an object and gives a column with underscores. */
+export type Fields = Record<string, Field>
+
+export interface ListDeclaration {
+  table: string
+  comment: string
+  fields: Fields
+  /** The field in which an item holds further items; they follow it, with `parent_position` set. */
+  nestedIn?: string
+}
+
+export interface Declaration {
+  /** The name of the API's list, and of the table. */
+  name: string
+  singular: string
+  comment: string
+  fields: Fields
+  /** Embedded lists without records of their own, which become child tables. */
+  lists?: Record<string, ListDeclaration>
+  /** Where the API's path or wrapper key is not `name`. */
+  path?: string
+  wrapper?: string
+  /** Relations to expand when a pending record is read, the most useful first. */
+  expand?: string[]
+  indexes?: string[]
+  /** A SQL condition for the rows that reconciliation checks on every run where the list has no time filter. */
+  likelyToChange?: string
+  /** A list that seldom outgrows one page. Until it does, a filter would save no call, so none is probed. */
+  short?: boolean
+  /** Listed only under another record. `field` is where that record can embed the whole list. */
+  parent?: { resource: string; column: string; field?: string }
+  /** No endpoint reads one record, so absence from the list is the only evidence of deletion. */
+  listOnly?: boolean
+  /** The same record may be listed in several scopes; it keeps the first. */
+  sharedAcrossScopes?: boolean
+  /** True for a record in a list or an event whose embedded list may have been cut short. */
+  looksCut?(record: JsonObject): boolean
+}
+
+/** What all resources of one source have in common. */
+export interface Conventions {
+  schema: string
+  /** The column that holds the list's scope. */
+  scopeColumn?: string
+  /** Top-level keys that differ between a list and a single read, and so do not count as a change. */
+  volatile?: string[]
+  /** Embedded copies may lack fields: they are stored only until the record itself has been read. */
+  embedsInPart?: boolean
+}
+
+export interface Column extends Field {
+  name: string
+  path: string[]
+}
+
+export interface ChildTable {
+  table: string
+  comment: string
+  field: string
+  nestedIn?: string
+  parentColumn: string
+  columns: Column[]
+}
+
+export interface Resource extends Declaration, Conventions {
+  table: string
+  /** The table holds many resources, told apart by a `resource` column. */
+  sharesTable?: boolean
+  idField: string
+  updatedField: string
+  columns: Column[]
+  children: ChildTable[]
+  relations: Column[]
+}
+
+function columnsOf(fields: Fields): Column[] {
+  return Object.entries(fields).map(([key, field]) => {
+    const flat = key.replaceAll('.', '_')
+    return { ...field, path: key.split('.'), name: field.columnName?.(flat) ?? flat }
+  })
+}
+
+export function defineResource(conventions: Conventions, declaration: Declaration): Resource {
+  const columns = columnsOf(declaration.fields)
+  return {
+    ...conventions,
+    ...declaration,
+    table: declaration.name,
+    idField: 'id',
+    updatedField: 'updated_at',
+    columns,
+    relations: columns.filter((column) => column.target !== undefined),
+    children: Object.entries(declaration.lists ?? {}).map(([field, { fields, ...list }]) => ({
+      ...list,
+      field,
+      parentColumn: `${declaration.singular}_id`,
+      columns: columnsOf(fields),
+    })),
+  }
+}

@@ -1,0 +1,101 @@
+import type { JsonObject } from '../support/json.ts'
+import type { Caller } from '../upstream/budget.ts'
+import type { ReadTime } from '../upstream/client.ts'
+import type { Resource } from './resource.ts'
+
+export interface ListQuery {
+  resource: Resource
+  /** The part of the account that is listed, such as a facility. Empty where the account has no parts. */
+  scope: string
+  parentId?: string
+  page: number
+  size: number
+  /** The previous page's `token`. */
+  token?: string
+  since?: { filter: string; time: Date }
+  sort?: { field: string; ascending?: boolean }
+  ids?: string[]
+  expand: string[]
+}
+
+export interface Page {
+  records: unknown[]
+  more: boolean
+  /** For APIs that page by an opaque cursor. */
+  token?: string
+  /** The length of the whole list, where the API states it truthfully. */
+  total?: number
+  /** The page size that the API applied, which may be less than was asked for. */
+  size: number
+  time: ReadTime
+}
+
+export interface RecordQuery {
+  resource: Resource
+  scope: string
+  id: string
+  expand: string[]
+}
+
+/** Reading from a vendor. Every method throws UpstreamError for a refusal. */
+export interface Api {
+  pageSize: number
+  /** The pace that the rate limit allows in the long run. */
+  msPerCall: number
+  /** Lists are in order of `created_at`, newest first, and any page can be asked for by number and size. */
+  newestFirst: boolean
+  /** How many records one list call can select by id. */
+  idsPerCall?: number
+  /** The updated-time parameters to probe, in order. */
+  filters(resource: Resource): string[]
+  scopes(resource: Resource): Promise<string[]>
+  list(query: ListQuery, caller: Caller): Promise<Page>
+  /** `record` is null only where the vendor says that it does not exist. */
+  read(query: RecordQuery, caller: Caller): Promise<{ record: JsonObject | null; time: ReadTime }>
+  /** What to do about a 403 for this resource. */
+  accessRemedy(resource: Resource): string
+}
+
+export interface Delivery {
+  header(name: string): string | undefined
+  body: Buffer
+}
+
+export interface Envelope {
+  id: string
+  type: string
+  /** What to store in place of the delivered bytes, where those hold something that must not be kept. */
+  body?: Buffer
+}
+
+/** A record that an event is about. With nothing but an id, it is only a prompt to read. */
+export interface Mention {
+  resource: Resource
+  scope: string
+  record: unknown
+}
+
+export interface Webhooks {
+  /** Returns why the delivery cannot be trusted, if it cannot. */
+  distrust(delivery: Delivery, secrets: string[]): string | undefined
+  /** Undefined where the body is not an event. */
+  envelope(body: unknown, delivery: Delivery): Envelope | undefined
+  interpret(body: unknown): { vendorMs: number | null; mentions: Mention[] }
+}
+
+/** One operator's account at one vendor, ready for use. Inbox, sync and mirror see vendors only through this. */
+export interface Connection {
+  id: string
+  /** Referenced resources come before those that refer to them. */
+  resources: Resource[]
+  /** Absent without credentials: events are then applied, but nothing is read. */
+  api?: Api
+  webhooks?: Webhooks
+  webhookSecrets: string[]
+}
+
+export interface Directory {
+  /** From a short-lived cache, unless `fresh`. */
+  find(id: string, options?: { fresh: boolean }): Promise<Connection | undefined>
+  ids(): Promise<string[]>
+}

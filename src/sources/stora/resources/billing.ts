@@ -1,0 +1,91 @@
+import { decimal, flag, instant, relation, text } from '../../fields.ts'
+import type { Resource } from '../../resource.ts'
+import { declare, linesLookCut, money } from './declare.ts'
+
+const timestamps = { created_at: instant('May be null on a draft.'), updated_at: instant('Stora may not send this.') }
+
+export const billing: Resource[] = [
+  declare({
+    name: 'invoices',
+    singular: 'invoice',
+    comment: 'Bills for a cycle of a subscription, a deposit or a one-off sale.',
+    expand: ['contact', 'subscription'],
+    indexes: ['contact_id', 'subscription_id', 'created_at'],
+    likelyToChange: `status in ('draft', 'open')`,
+    looksCut: linesLookCut,
+    lists: {
+      line_items: {
+        table: 'invoice_line_items',
+        comment: 'The lines of an invoice.',
+        fields: {
+          type: text(),
+          description: text(),
+          accounting_code: text(),
+          proration: flag(),
+          quantity: decimal(),
+          price: money(),
+          discount_total: money(),
+          tax: money(),
+          total: money(),
+          total_excluding_tax: money(),
+        },
+      },
+    },
+    fields: {
+      site: relation('sites'),
+      contact: relation('contacts'),
+      subscription: relation('subscriptions'),
+      number: text(),
+      status: text('draft, open, paid, uncollectible or void.'),
+      purchase_order_number: text(),
+      subtotal: money(),
+      tax: money(),
+      total: money(),
+      amount_due: money('What was billed; subtract amount_paid_minor for what is still owed.'),
+      amount_paid: money(),
+      pre_payment_credit_notes_amount: money(),
+      post_payment_credit_notes_amount: money(),
+      period_start: instant(),
+      period_end: instant(),
+      finalized_at: instant(),
+      paid_at: instant(),
+      voided_at: instant(),
+      ...timestamps,
+    },
+  }),
+  declare({
+    name: 'credit_notes',
+    singular: 'credit_note',
+    comment: 'Reductions of an invoice, before or after its payment.',
+    expand: ['invoice'],
+    indexes: ['invoice_id', 'created_at'],
+    looksCut: linesLookCut,
+    lists: {
+      line_items: {
+        table: 'credit_note_line_items',
+        comment: 'The lines of a credit note.',
+        fields: {
+          type: text(),
+          description: text(),
+          quantity: decimal(),
+          price: money(),
+          amount: money(),
+          discount_total: money(),
+          tax: money(),
+        },
+      },
+    },
+    fields: {
+      site: relation('sites'),
+      contact: relation('contacts'),
+      invoice: relation('invoices'),
+      number: text(),
+      status: text(),
+      type: text('pre_payment or post_payment.'),
+      reason: text(),
+      subtotal: money(),
+      total: money(),
+      ...timestamps,
+    },
+  }),
+]

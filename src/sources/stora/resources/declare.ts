@@ -1,0 +1,40 @@
+import { isObject, type JsonObject, valueAt } from '../../../support/json.ts'
+import { asBigint, type Field, instant, minorUnits, text } from '../../fields.ts'
+import { type Declaration, defineResource, type Fields, type ListDeclaration, type Resource } from '../../resource.ts'
+
+export function declare(declaration: Declaration): Resource {
+  return defineResource({ schema: 'stora', volatile: ['_links'] }, declaration)
+}
+
+export function money(note?: string): Field {
+  return minorUnits(
+    (value) => (isObject(value) ? (value.amount === null ? null : asBigint(value.amount)) : undefined),
+    note,
+    (value) => valueAt(value, ['currency']),
+  )
+}
+
+export const timestamps: Fields = { created_at: instant(), updated_at: instant() }
+
+export const billingPeriod: Field = text(
+  'weekly, every_four_weeks, monthly, every_three_months, every_six_months or yearly.',
+)
+
+export function prices(table: string): Record<string, ListDeclaration> {
+  const fields = { billing_period: billingPeriod, price: money(), stripe_price_id: text() }
+  return { prices: { table, comment: 'List prices, one per billing period.', fields } }
+}
+
+const USUAL_CAPS = [10, 20, 25, 50, 100]
+
+/**
+ * Stora documents no cap on embedded lines. Should it have one, a cut list has a round length and, where the record
+ * has a subtotal, falls short of it.
+ */
+export function linesLookCut(record: JsonObject): boolean {
+  const lines = record.line_items
+  if (!Array.isArray(lines) || !USUAL_CAPS.includes(lines.length)) return false
+  const amount = (line: unknown): number =>
+    Number(valueAt(line, ['price', 'amount'])) * Number(valueAt(line, ['quantity']))
+  return lines.reduce((sum: number, line) => sum + amount(line), 0) !== valueAt(record, ['subtotal', 'amount'])
+}

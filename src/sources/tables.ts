@@ -1,0 +1,49 @@
+import { quoteName, quoteText } from '../db/client.ts'
+import { childSlots, recordSlots, type Slot } from './layout.ts'
+import type { Resource } from './resource.ts'
+
+export interface Table {
+  schema: string
+  name: string
+  comment: string
+  slots: Slot[]
+  key: string[]
+  indexes: string[]
+}
+
+const CONNECTION: Slot = { name: 'connection_id', type: 'text', comment: "The connection's name." }
+const RESOURCE: Slot = { name: 'resource', type: 'text', comment: 'The list that the record belongs to.' }
+const BOOKKEEPING: Slot[] = [
+  { name: 'raw', type: 'jsonb', comment: "The vendor's whole record, with relations reduced to {id}." },
+  { name: 'synced_at', type: 'timestamptz', comment: 'When this version was stored.' },
+  { name: 'deleted_at', type: 'timestamptz', comment: 'When we learnt that it was deleted; null while it exists.' },
+]
+
+export function tablesOf(resource: Resource): Table[] {
+  const { schema, table: name, comment, indexes = [] } = resource
+  const owner = resource.sharesTable ? [CONNECTION, RESOURCE] : [CONNECTION]
+  const slots = [...owner, ...recordSlots(resource), ...BOOKKEEPING]
+  return [
+    { schema, name, comment, slots, indexes, key: [...owner.map((slot) => slot.name), 'id'] },
+    ...resource.children.map((child) => ({
+      schema,
+      name: child.table,
+      comment: `${child.comment} Join to ${name} to leave out deleted records.`,
+      slots: [CONNECTION, ...childSlots(child)],
+      key: ['connection_id', child.parentColumn, 'position'],
+      indexes: [],
+    })),
+  ]
+}
+
+/** Drizzle has no notion of comments, so they are applied along with the views. */
+export function commentStatements(resources: Resource[]): string[] {
+  return resources
+    .flatMap(tablesOf)
+    .flatMap(({ schema, name, comment, slots }) => [
+      `comment on table ${schema}.${name} is ${quoteText(comment)};`,
+      ...slots.map(
+        (slot) => `comment on column ${schema}.${name}.${quoteName(slot.name)} is ${quoteText(slot.comment)};`,
+      ),
+    ])
+}

@@ -1,0 +1,18 @@
+/** A failure whose message names the cause and the remedy, so it is shown without a stack trace. */
+export class Failure extends Error {}
+
+/** A mistake in a command line or a setting. */
+export class UsageError extends Failure {}
+
+export function errorCode(error: unknown): string | undefined {
+  const code = (error as { code?: unknown } | null)?.code
+  return typeof code === 'string' ? code : undefined
+}
+
+/** Only messages leave the process: error objects can carry query parameters and request headers. */
+export function describeError(error: unknown): string {
+  if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0])
+  const message = (error as { message?: unknown } | null)?.message
+  const text = typeof message === 'string' && message !== '' ? message : (errorCode(error) ?? String(error))
+  return text.toWellFormed().replaceAll('\0', '\uFFFD')
+}

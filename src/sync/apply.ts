@@ -1,0 +1,132 @@
+import { databaseNow, isOutage, type Queryable, type Sql } from '../db/client.ts'
+import { idOf, type Observation, observe } from '../mirror/observation.ts'
+import { write } from '../mirror/write.ts'
+import type { Connection } from '../sources/source.ts'
+import { describeError } from '../support/errors.ts'
+import { parseJson } from '../support/json.ts'
+
+interface StoredEvent {
+  id: string
+  body: Buffer
+  received_ms: number
+  replayed: boolean
+}
+
+interface Reading {
+  id: string
+  status: 'applied' | 'ignored' | 'failed'
+  error: string | null
+  observations: Observation[]
+}
+
+/** A write holds at most this much of event bodies, so that a batch of large events cannot exhaust memory. */
+const MAX_BATCH_BYTES = 16 * 1024 * 1024
+
+function interpret(connection: Connection, event: StoredEvent): Reading {
+  const { id } = event
+  const { vendorMs, mentions } = connection.webhooks?.interpret(parseJson(event.body.toString())) ?? {
+    vendorMs: null,
+    mentions: [],
+  }
+  const nameless = mentions.find(({ resource, record }) => idOf(resource, record) === undefined)
+  const stamp = { origin: 'payload', vendorMs, observedMs: event.received_ms } as const
+  const observations = mentions.flatMap(({ resource, scope, record }) =>
+    observe(resource, record, { resources: connection.resources, scope, stamp, mayBeCut: Boolean(connection.api) }),
+  )
+  // A replay asks for a fresh read even where the record has been read since the event came.
+  const prompts = (event.replayed ? observations : [])
+    .filter((seen) => seen.kind !== 'copy' || !seen.embedded)
+    .map((seen): Observation => ({ ...seen, kind: 'prompt', stamp: { ...seen.stamp, observedMs: Number.MAX_VALUE } }))
+  observations.push(...prompts)
+  if (!nameless) return { id, status: mentions.length > 0 ? 'applied' : 'ignored', error: null, observations }
+  const error = `The event's ${nameless.resource.singular} has no usable id. Reconciliation will pick up the change.`
+  return { id, status: 'failed', error, observations }
+}
+
+async function load(
+  sql: Queryable,
+  connectionId: string,
+  ids: string[],
+): Promise<(StoredEvent | { id: string; body: null })[]> {
+  return await sql`
+    select id, date_part('epoch', received_at) * 1000 as received_ms, attempts > 0 as replayed,
+      case when sum(length(body)) over (order by place) - length(body) < ${MAX_BATCH_BYTES}
+        then body end as body
+    from unnest(${ids}::text[]) with ordinality as wanted (wanted_id, place)
+    cross join lateral (
+      select * from unitmirror.events where connection_id = ${connectionId} and id = wanted_id limit 1
+    ) as event
+    where status = 'received' order by place`
+}
+
+/** Writes these events' payloads to the mirror and marks their records pending. Applying one twice is harmless. */
+export async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
+  const events = await load(sql, connection.id, ids)
+  if (events.length === 0) return
+  const readings = events.flatMap((event) => (event.body === null ? [] : [interpret(connection, event)]))
+  await write(
+    sql,
+    connection.id,
+    readings.flatMap((reading) => reading.observations),
+    {
+      alongside: (tx) => tx`
+      update unitmirror.events as event
+      set status = given.status, error = given.error, applied_at = clock_timestamp(), attempts = attempts + 1
+      from unnest(${readings.map((r) => r.id)}::text[], ${readings.map((r) => r.status)}::text[],
+        ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
+      where event.connection_id = ${connection.id} and event.id = given.id`,
+    },
+  )
+  const left = events.filter((event) => event.body === null).map((event) => event.id)
+  if (left.length > 0) await applyEvents(sql, connection, left)
+}
+
+export interface ApplyFailure {
+  id: string
+  error: unknown
+}
+
+/** Halves a batch that fails until each bad event stands alone, and returns those. An outage is thrown instead. */
+export async function applyIsolating(sql: Sql, connection: Connection, ids: string[]): Promise<ApplyFailure[]> {
+  try {
+    await applyEvents(sql, connection, ids)
+    return []
+  } catch (error) {
+    if (isOutage(error)) throw error
+    if (ids.length === 1) return ids.map((id) => ({ id, error }))
+    const middle = Math.ceil(ids.length / 2)
+    const first = await applyIsolating(sql, connection, ids.slice(0, middle))
+    return [...first, ...(await applyIsolating(sql, connection, ids.slice(middle)))]
+  }
+}
+
+export async function noteApplyFailure(sql: Sql, connectionId: string, { id, error }: ApplyFailure): Promise<void> {
+  await sql`update unitmirror.events set error = ${describeError(error)}, attempts = attempts + 1
+    where connection_id = ${connectionId} and id = ${id}`
+}
+
+/** Sets events aside until someone replays them. */
+export async function parkEvents(sql: Sql, connectionId: string, ids: string[]): Promise<void> {
+  await sql`update unitmirror.events set status = 'failed', error = coalesce(error, 'No worker could finish it.')
+    where connection_id = ${connectionId} and id = any(${ids}::text[]) and status = 'received'`
+}
+
+/** For a foreground sync, which cannot count on a worker: applies whatever has been received so far. */
+export async function applyBacklog(sql: Sql, connection: Connection): Promise<void> {
+  const untilMs = await databaseNow(sql)
+  for (;;) {
+    const events = await sql<{ id: string }[]>`
+      select id from unitmirror.events
+      where status = 'received' and connection_id = ${connection.id} and received_at <= to_timestamp(${untilMs}::float8 / 1000)
+      order by received_at limit 500`
+    if (events.length === 0) return
+    for (const failure of await applyIsolating(
+      sql,
+      connection,
+      events.map((event) => event.id),
+    )) {
+      await noteApplyFailure(sql, connection.id, failure)
+      await parkEvents(sql, connection.id, [failure.id])
+    }
+  }
+}

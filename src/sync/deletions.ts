@@ -1,0 +1,98 @@
+import { onlyRow } from '../db/client.ts'
+import { ownRows, run, tableOf } from '../mirror/statements.ts'
+import { type List, saveList } from './lists.ts'
+import { canReadSingly, readOne, walkList } from './read.ts'
+import { type Session, unbroken, yieldIfDue } from './session.ts'
+import { gone, store } from './store.ts'
+
+interface Absence {
+  /** Live rows that the finished sweep did not list. */
+  ids: string[]
+  /** The rows held before the sweep began, those included. */
+  held: number
+}
+
+async function absentFrom(session: Session, list: List, sweptFromMs: number): Promise<Absence> {
+  const { resource } = list
+  const text = `
+    select coalesce(array_agg(t.id) filter (where greatest(state.seen_ms, 0) < $3), '{}') as ids, count(*)::int as held
+    from ${tableOf(resource)} t left join unitmirror.record_states state
+      on state.connection_id = t.connection_id and state.resource = $2 and state.id = t.id
+    where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
+      and t.synced_at < to_timestamp($3::float8 / 1000)`
+  return onlyRow(await run<Absence>(session.sql, text, [session.connection.id, resource.name, sweptFromMs, list.scope]))
+}
+
+/** More than an operator would delete in the ordinary way, as when the credentials are another account's. */
+function isImplausible(absent: number, held: number): boolean {
+  return (absent >= 5 && absent > held / 2) || (absent >= 25 && absent > held / 5)
+}
+
+/** With no single read to ask, a second complete walk has to agree that the records are absent. */
+async function deleteByWalk(session: Session, list: List, sweptFromMs: number): Promise<number> {
+  const { end, time } = await unbroken(session, (steady) => walkList(steady, list, {}))
+  const { ids } = await absentFrom(session, list, sweptFromMs)
+  if (end !== 'complete' || !time) return ids.length
+  await store(
+    session,
+    list,
+    ids.map((id) => gone(list, id, time)),
+    time,
+  )
+  return 0
+}
+
+async function deleteByRead(session: Session, list: List, ids: string[]): Promise<number> {
+  for (const [index, id] of ids.entries()) {
+    yieldIfDue(session)
+    if (!canReadSingly(list) || (await readOne(session, list, id)) === 'unreadable') return ids.length - index
+  }
+  return 0
+}
+
+export interface Swept {
+  list: List
+  absence: Absence
+}
+
+export async function findAbsent(session: Session, lists: List[]): Promise<Swept[]> {
+  const swept: Swept[] = []
+  for (const list of lists) {
+    const from = list.state.swept_from_ms
+    if (from !== null) swept.push({ list, absence: await absentFrom(session, list, from) })
+  }
+  return swept
+}
+
+/** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
+export async function holdIfImplausible(session: Session, swept: Swept[]): Promise<string | undefined> {
+  const suspect = swept.filter(({ absence }) => isImplausible(absence.ids.length, absence.held))
+  const absent = swept.reduce((sum, { absence }) => sum + absence.ids.length, 0)
+  const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
+  if (suspect.length === 0 && !isImplausible(absent, held)) return undefined
+  for (const { list, absence } of swept) {
+    await saveList(session.sql, list, { swept_from_ms: null, held_deletions: absence.ids.length })
+  }
+  const shares = (suspect.length > 0 ? suspect : swept.filter(({ absence }) => absence.ids.length > 0)).map(
+    ({ list, absence }) => `${absence.ids.length} of ${absence.held} ${list.resource.name}`,
+  )
+  return (
+    `The API no longer lists ${shares.join(', ')}, so nothing was deleted. Check that the credentials are this ` +
+    `operator's. If the records are really gone, run \`unitmirror sync ${session.connection.id} --full --allow-mass-delete\`.`
+  )
+}
+
+/** Turns candidates into tombstones, each only on the vendor's word. */
+export async function confirmDeletions(session: Session, { list, absence }: Swept): Promise<void> {
+  const { ids } = absence
+  const from = list.state.swept_from_ms ?? 0
+  const unconfirmed =
+    ids.length > 0 && list.resource.listOnly
+      ? await deleteByWalk(session, list, from)
+      : await deleteByRead(session, list, ids)
+  const absences =
+    unconfirmed > 0
+      ? `${unconfirmed} no longer listed, but the API cannot confirm a deletion, so they stay. \`unitmirror verify\` names them.`
+      : null
+  await saveList(session.sql, list, { swept_from_ms: null, held_deletions: 0, absences })
+}

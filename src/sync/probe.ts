@@ -1,0 +1,73 @@
+import { instantMs } from '../sources/fields.ts'
+import type { ListQuery, Page } from '../sources/source.ts'
+import { valueAt } from '../support/json.ts'
+import { isRefusal } from '../upstream/errors.ts'
+import { type List, pageCount, saveList } from './lists.ts'
+import { type Session, unbroken, yieldIfDue } from './session.ts'
+
+const DAY_MS = 86_400_000
+const PROBE_AGAIN_MS = 7 * DAY_MS
+
+async function ask(session: Session, { resource, scope }: List, query: Partial<ListQuery>): Promise<Page | 'refused'> {
+  try {
+    return await session.api.list({ resource, scope, page: 1, size: 1, expand: [], ...query }, session.caller)
+  } catch (error) {
+    if (isRefusal(error, 'invalid')) return 'refused'
+    throw error
+  }
+}
+
+export function timeOf(record: unknown, field: string): number | null {
+  return instantMs(valueAt(record, [field]))
+}
+
+export function descendsBy(records: unknown[], field: string): boolean {
+  const times = records.map((record) => timeOf(record, field))
+  return times.every((time, index) => time !== null && time <= (times[index - 1] ?? time))
+}
+
+/** Of a list known to hold rows: the parameter that makes a time in the future empty it. */
+export async function findFilter(session: Session, list: List): Promise<string | null> {
+  for (const filter of session.api.filters(list.resource)) {
+    const page = await ask(session, list, { since: { filter, time: new Date(Date.now() + 3650 * DAY_MS) } })
+    if (page !== 'refused' && page.records.length === 0) return filter
+  }
+  return null
+}
+
+async function sortsByUpdate(session: Session, list: List): Promise<boolean> {
+  const field = list.resource.updatedField
+  const page = await ask(session, list, { size: session.api.pageSize, sort: { field } })
+  if (page === 'refused' || page.records.length < 2 || !descendsBy(page.records, field)) return false
+  if (!descendsBy(page.records, 'created_at') && page.records.every((r) => timeOf(r, 'created_at') !== null))
+    return true
+  // The default order would look the same. A server that refuses an unknown key has understood ours.
+  return (await ask(session, list, { sort: { field: 'unitmirror_probe' } })) === 'refused'
+}
+
+function isDue(probedAt: Date | null): boolean {
+  return probedAt === null || Date.now() - probedAt.getTime() > PROBE_AGAIN_MS
+}
+
+/** Chooses the cheapest way to reconcile a list that is shown to work, and looks again each week. */
+export async function probe(session: Session, list: List): Promise<void> {
+  const { state, resource } = list
+  const severalPages = pageCount(session, list) > 1
+  if (!state.total || (resource.short && !severalPages)) return
+  if (isDue(state.filter_probed_at)) {
+    yieldIfDue(session)
+    const filter = await unbroken(session, (steady) => findFilter(steady, list))
+    await saveList(session.sql, list, {
+      filter,
+      strategy: filter ? 'filter' : state.strategy === 'sort' ? 'sort' : 'rolling',
+      filter_probed_at: new Date(),
+      // What was refused before may be allowed by now.
+      ...(state.filter_probed_at && { expansions: null, show_missing: false }),
+    })
+  }
+  if (!state.filter && severalPages && session.api.newestFirst && isDue(state.sort_probed_at)) {
+    yieldIfDue(session)
+    const sorts = await unbroken(session, (steady) => sortsByUpdate(steady, list))
+    await saveList(session.sql, list, { strategy: sorts ? 'sort' : 'rolling', sort_probed_at: new Date() })
+  }
+}

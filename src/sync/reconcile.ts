@@ -1,0 +1,121 @@
+import { describeError } from '../support/errors.ts'
+import { isRefusal, type UpstreamError } from '../upstream/errors.ts'
+import { confirmDeletions, findAbsent, holdIfImplausible } from './deletions.ts'
+import { eachList, type List, saveList } from './lists.ts'
+import { isListFailure, reconcileList, type Shortfall } from './reconcile-list.ts'
+import { closeRun, type Outcome, type Run } from './runs.ts'
+import { noteProblem, type Session } from './session.ts'
+
+export interface RunOptions {
+  /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers. */
+  sweeps: boolean
+  allowMassDelete?: boolean
+}
+
+/** So many lists failing in a row is taken for an outage. */
+const FAILURES_BEFORE_STOPPING = 3
+
+/** Why a list is left out, where a refusal means that and is no failure. */
+export function reasonToSkip(session: Session, list: List, error: unknown): string | undefined {
+  if (isRefusal(error, 'forbidden')) return `Access was refused. ${session.api.accessRemedy(list.resource)}`
+  if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
+  return undefined
+}
+
+async function noteFailure(session: Session, list: List, run: Run, error: UpstreamError | Shortfall): Promise<void> {
+  const skipped = reasonToSkip(session, list, error)
+  if (skipped) {
+    return saveList(session.sql, list, { skipped, problem: null, due: false, sweep_due: false, swept_from_ms: null })
+  }
+  // What may pass is tried again soon; anything else waits for the next scheduled run.
+  const due = isRefusal(error, 'transient')
+  await saveList(session.sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
+}
+
+/** Returns whether the work succeeded. */
+async function attempt(session: Session, list: List, run: Run, work: () => Promise<void>): Promise<boolean> {
+  try {
+    await work()
+    return true
+  } catch (error) {
+    if (!isListFailure(error)) throw error
+    await noteFailure(session, list, run, error)
+    if (!isRefusal(error, 'transient')) return true
+    session.caller.attempts = Math.min(session.caller.attempts, 3)
+    return false
+  }
+}
+
+async function allLists(session: Session): Promise<List[]> {
+  const lists: List[] = []
+  for await (const list of eachList(session)) lists.push(list)
+  return lists
+}
+
+/** A facility that was taken out of the settings is no longer kept up to date, and `status` should say so. */
+async function retireOthers({ sql, connection }: Session, lists: List[]): Promise<void> {
+  await sql`
+    update unitmirror.lists set due = false, sweep_due = false, problem = null, last_success_at = null,
+      skipped = 'No longer part of this connection; its rows are not kept up to date.'
+    where connection_id = ${connection.id} and (resource, scope) not in (
+      select * from unnest(${lists.map((l) => l.key.resource)}::text[], ${lists.map((l) => l.scope)}::text[]))`
+}
+
+async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions): Promise<void> {
+  let failuresInARow = 0
+  for await (const list of eachList(session)) {
+    if (!list.state.due || list.state.failed_run === run.id) continue
+    const answered = await attempt(session, list, run, async () => {
+      await reconcileList(session, list, { startedMs: run.started_at.getTime(), sweeps })
+      await saveList(session.sql, list, { due: false, problem: null, skipped: null })
+    })
+    failuresInARow = answered ? 0 : failuresInARow + 1
+    if (failuresInARow >= FAILURES_BEFORE_STOPPING) return
+  }
+}
+
+async function conclude(session: Session, run: Run, options: RunOptions): Promise<[Outcome, string | null]> {
+  // Opening them first lets `status` show the lists that a backfill has yet to reach.
+  await allLists(session)
+  await reconcileDue(session, run, options)
+  const lists = await allLists(session)
+  await retireOthers(session, lists)
+  const swept = await findAbsent(
+    session,
+    lists.filter((list) => list.state.failed_run !== run.id),
+  )
+  const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
+  for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
+
+  const topLevel = lists.filter((list) => !list.resource.parent)
+  if (topLevel.length > 0 && topLevel.every((list) => list.state.skipped)) {
+    const problem = `Nothing could be read. Check the API's address and the scopes. ${topLevel[0]?.state.skipped}`
+    await noteProblem(session, problem)
+    return ['failed', problem]
+  }
+  const failed = lists.filter((list) => list.state.failed_run === run.id)
+  if (lists.some((list) => (list.state.last_success_at ?? 0) >= run.started_at)) await noteProblem(session, null)
+  const errors = failed.map((list) => `${list.resource.name}: ${list.state.problem}`)
+  if (held) return ['needs_confirmation', [held, ...errors].join('\n')]
+  if (failed.length === 0) return ['succeeded', null]
+  return [failed.some((list) => list.state.due) ? 'failed' : 'incomplete', errors.join('\n')]
+}
+
+/** Takes an open run to its end. If this throws Paused, calling it again goes on from the checkpoints. */
+export async function advanceRun(base: Session, run: Run, options: RunOptions): Promise<Run> {
+  const session = { ...base, runId: run.id }
+  const { sql, caller } = session
+  let result: [Outcome, string | null]
+  try {
+    result = await conclude(session, run, options)
+  } catch (error) {
+    if (!isRefusal(error, 'unauthorized')) throw error
+    await noteProblem(session, error.message)
+    await sql`update unitmirror.lists set due = false where connection_id = ${run.connection_id}`
+    result = ['failed', error.message]
+  } finally {
+    await sql`update unitmirror.runs set calls = calls + ${caller.calls} where id = ${run.id}`
+    caller.calls = 0
+  }
+  return closeRun(sql, run, ...result)
+}

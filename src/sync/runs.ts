@@ -1,0 +1,74 @@
+import { onlyRow, type Sql } from '../db/client.ts'
+
+export type Outcome = 'running' | 'succeeded' | 'incomplete' | 'needs_confirmation' | 'failed' | 'interrupted'
+
+/** A row of unitmirror.runs. */
+export interface Run {
+  id: number
+  connection_id: string
+  kind: 'backfill' | 'reconcile' | 'sweep' | 'retry'
+  started_at: Date
+  finished_at: Date | null
+  outcome: Outcome
+  calls: number
+  rows_seen: number
+  rows_repaired: number
+  rows_deleted: number
+  error: string | null
+}
+
+export function runLease(connectionId: string): string {
+  return `reconcile ${connectionId}`
+}
+
+/** Asks the workers for a run. Requests made while one is under way add up to one more. */
+export async function requestRun(sql: Sql, connectionId: string, sweep: boolean): Promise<void> {
+  if (sweep) await sql`update unitmirror.lists set sweep_due = true where connection_id = ${connectionId}`
+  await sql`update unitmirror.connections set run_requested = true where id = ${connectionId}`
+}
+
+export async function findOpenRun(sql: Sql, connectionId: string): Promise<Run | undefined> {
+  const [run] = await sql<
+    Run[]
+  >`select * from unitmirror.runs where connection_id = ${connectionId} and finished_at is null`
+  return run
+}
+
+export async function wantedRun(sql: Sql, connectionId: string): Promise<Run['kind'] | undefined> {
+  const [wanted] = await sql<{ requested: boolean; sweep: boolean; unfinished: boolean }[]>`
+    select run_requested as requested,
+      exists (select from unitmirror.lists where connection_id = c.id and sweep_due and problem is null) as sweep,
+      exists (select from unitmirror.lists where connection_id = c.id and due) as unfinished
+    from unitmirror.connections c where id = ${connectionId}`
+  if (wanted?.requested) return wanted.sweep ? 'sweep' : 'reconcile'
+  return wanted?.unfinished ? 'retry' : undefined
+}
+
+/** Call with the connection's run lease held. A run that is still open is then a dead or paused process's. */
+export function openRun(sql: Sql, connectionId: string, kind: Run['kind']): Promise<Run> {
+  return sql.begin(async (tx) => {
+    await tx`update unitmirror.runs set finished_at = clock_timestamp(), outcome = 'interrupted'
+      where connection_id = ${connectionId} and finished_at is null`
+    await tx`update unitmirror.lists set pass = null, due = due or ${kind !== 'retry'} where connection_id = ${connectionId}`
+    if (kind !== 'retry') await tx`update unitmirror.connections set run_requested = false where id = ${connectionId}`
+    const synced =
+      await tx`select from unitmirror.lists where connection_id = ${connectionId} and last_success_at is not null`
+    return onlyRow(
+      await tx<Run[]>`insert into unitmirror.runs (connection_id, kind)
+        values (${connectionId}, ${synced.length === 0 ? 'backfill' : kind}) returning *`,
+    )
+  })
+}
+
+export async function closeRun(sql: Sql, run: Run, outcome: Outcome, error: string | null): Promise<Run> {
+  return onlyRow(
+    await sql<Run[]>`
+      update unitmirror.runs set finished_at = clock_timestamp(), outcome = ${outcome}, error = ${error}
+      where id = ${run.id} returning *`,
+  )
+}
+
+export async function skippedLists(sql: Sql, connectionId: string): Promise<{ resource: string; reason: string }[]> {
+  return await sql`select distinct resource, skipped as reason from unitmirror.lists
+    where connection_id = ${connectionId} and skipped is not null order by resource`
+}

@@ -1,0 +1,50 @@
+import type { Logger } from 'pino'
+import type { Sql } from '../db/client.ts'
+import type { Lease } from '../db/lease.ts'
+import type { Api, Connection } from '../sources/source.ts'
+import type { Caller } from '../upstream/budget.ts'
+import { Paused } from '../upstream/errors.ts'
+
+export interface Progress {
+  resource: string
+  seen: number
+  total?: number
+  size: number
+}
+
+/** One stretch of work on one connection. */
+export interface Session {
+  sql: Sql
+  log: Logger
+  connection: Connection
+  api: Api
+  caller: Caller
+  lease?: Lease
+  /** The run whose row counts this work. */
+  runId?: number
+  /** When a worker should turn to other connections, on this process's clock. */
+  yieldAt?: number
+  onProgress?(progress: Progress): void
+}
+
+/** Called where everything done so far is checkpointed. */
+export function yieldIfDue(session: Session): void {
+  session.caller.signal.throwIfAborted()
+  if (session.yieldAt !== undefined && Date.now() > session.yieldAt) throw new Paused(0)
+}
+
+/** For a few calls with no checkpoint between them, which a pause would make start again. */
+export async function unbroken<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
+  const caller = { ...session.caller, patienceMs: Number.POSITIVE_INFINITY, calls: 0 }
+  try {
+    return await work({ ...session, caller, yieldAt: undefined })
+  } finally {
+    session.caller.calls += caller.calls
+  }
+}
+
+/** Records, or clears, what is wrong with the connection as a whole. */
+export async function noteProblem({ sql, connection }: Session, problem: string | null): Promise<void> {
+  await sql`update unitmirror.connections set problem = ${problem}
+    where id = ${connection.id} and problem is distinct from ${problem}`
+}
