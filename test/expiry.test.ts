@@ -9,7 +9,7 @@ test('a job that expires stops reading, and its stale answer changes neither row
   world.sandbox.afterRead = () => {
     world.sandbox.afterRead = undefined
     world.store.put('sites', { ...site, name: 'After' })
-    return held.closed
+    return held.hold()
   }
   await world.start()
   const cursor = () => world.value(`select cursor from unitmirror.lists where resource = 'sites'`)

@@ -1,9 +1,11 @@
+import type { PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import { recordEnvironmentConnection } from '../connections/store.ts'
 import { connect, type Database } from '../db/client.ts'
 import { type EmbeddedPostgres, joinEmbedded } from '../db/embedded/launcher.ts'
 import { migrate } from '../db/migrate.ts'
 import type { Directory } from '../sources/source.ts'
+import { startBoss } from '../sync/queues.ts'
 import { definitions } from './definitions.ts'
 import { createDirectory } from './directory.ts'
 import type { Lifetime } from './lifetime.ts'
@@ -58,4 +60,10 @@ export async function openApp(basics: Basics): Promise<App> {
 /** True until someone has given unitmirror anything of their own to work with. */
 export async function isUnconfigured({ embedded, database }: App): Promise<boolean> {
   return embedded !== undefined && (await database.sql`select from unitmirror.connections`).length === 0
+}
+
+export async function openQueues({ database, log, lifetime }: App, role: 'send' | 'work' = 'send'): Promise<PgBoss> {
+  const boss = await startBoss(database, log, role)
+  lifetime.onEnd(() => boss.stop({ graceful: true, timeout: 10_000 }))
+  return boss
 }

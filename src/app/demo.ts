@@ -1,48 +1,18 @@
 import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { openPool, type Sql } from '../db/client.ts'
 import type { EmbeddedPostgres } from '../db/embedded/launcher.ts'
-import type { Listener } from '../http/server.ts'
 import { startStoraSandbox } from '../sandbox/stora/index.ts'
-import { errorCode, Failure } from '../support/errors.ts'
 import { type App, type Basics, openAt } from './app.ts'
-import { startProcesses } from './processes.ts'
+import { DEMO_DATABASE, emptyDemoDatabase } from './demo-database.ts'
+import { startProcesses, takePort } from './processes.ts'
 
-const DEMO_DATABASE = 'unitmirror_demo'
 const TRICKLE_MS = 3000
 
-async function onCluster<T>(embedded: EmbeddedPostgres, work: (sql: Sql) => Promise<T>): Promise<T> {
-  const sql = openPool(embedded.url('postgres'), { max: 1 })
-  return work(sql).finally(() => sql.end())
-}
-
-/** The sandbox lives in memory, so each demo starts from an empty database. */
-async function recreateDatabase(sql: Sql): Promise<void> {
-  const running =
-    await sql`select from pg_stat_activity where datname = ${DEMO_DATABASE} and application_name = 'unitmirror'`
-  if (running.length > 0)
-    throw new Failure('A demo is already running on this DATA_DIR. Stop it, or set another DATA_DIR.')
-  await sql`drop database if exists ${sql(DEMO_DATABASE)} with (force)`.catch((error: unknown) => {
-    throw errorCode(error) === '42501' ? new Failure('A SQL client is using the demo database. Disconnect it.') : error
-  })
-  await sql`create database ${sql(DEMO_DATABASE)}`
-  await sql`comment on database ${sql(DEMO_DATABASE)} is 'Sample data from the unitmirror demo'`
-}
-
-/** The last demo's database, for commands that only read. */
-export async function openDemoData(basics: Basics, embedded: EmbeddedPostgres): Promise<App | undefined> {
-  const found = await onCluster(
-    embedded,
-    async (sql) => await sql`select from pg_database where datname = ${DEMO_DATABASE}`,
-  )
-  if (found.length === 0) return undefined
-  return openAt({ ...basics, settings: { ...basics.settings, connections: [] } }, embedded.url(DEMO_DATABASE), embedded)
-}
-
 /** Runs the real pipeline against the sandbox. Returns once the mirror is filled; the trickle then goes on. */
-export async function startDemo(basics: Basics, embedded: EmbeddedPostgres, listener: Listener): Promise<App> {
+export async function startDemo(basics: Basics, embedded: EmbeddedPostgres): Promise<App> {
   const { lifetime } = basics
-  await onCluster(embedded, recreateDatabase)
+  const listener = await takePort(basics, '127.0.0.1')
+  await emptyDemoDatabase(embedded)
   // The real limit of 60 calls a minute would make the first backfill take two minutes.
   const sandbox = await startStoraSandbox({ rateLimit: null, logCalls: false })
   lifetime.onEnd(() => sandbox.close())

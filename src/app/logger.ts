@@ -1,10 +1,10 @@
 import { type Logger, pino } from 'pino'
-import pretty from 'pino-pretty'
 import { printable } from '../support/terminal.ts'
 
 /** Readable on a terminal and JSON otherwise. Commands that print data log to stderr, to keep stdout for the data. */
-export function createLogger(level: string, stream: NodeJS.WriteStream & { fd: number }): Logger {
+export async function createLogger(level: string, stream: NodeJS.WriteStream & { fd: number }): Promise<Logger> {
   if (!stream.isTTY) return pino({ level }, pino.destination({ fd: stream.fd, sync: true }))
+  const { default: pretty } = await import('pino-pretty')
   return pino(
     { level },
     pretty({

@@ -1,10 +1,8 @@
 import { getRequestListener } from '@hono/node-server'
-import type { PgBoss } from 'pg-boss'
 import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
-import { startBoss } from '../sync/queues.ts'
 import { startWorkers } from '../sync/workers.ts'
-import type { App, Basics } from './app.ts'
+import { type App, type Basics, openQueues } from './app.ts'
 import { startSchedules } from './schedules.ts'
 
 export interface Roles {
@@ -16,12 +14,6 @@ export async function takePort({ settings, lifetime }: Basics, host = settings.h
   const listener = await listen(host, settings.port)
   lifetime.onEnd(() => listener.close())
   return listener
-}
-
-export async function openQueues({ database, log, lifetime }: App, role: 'send' | 'work' = 'send'): Promise<PgBoss> {
-  const boss = await startBoss(database, log, role)
-  lifetime.onEnd(() => boss.stop({ graceful: true, timeout: 10_000 }))
-  return boss
 }
 
 async function describeConnections({ directory, log }: App): Promise<void> {

@@ -1,7 +1,5 @@
 import type { Command } from 'commander'
 import { type Basics, useEmbedded } from '../app/app.ts'
-import { startDemo } from '../app/demo.ts'
-import { takePort } from '../app/processes.ts'
 import { onlyRow } from '../db/client.ts'
 import type { EmbeddedPostgres } from '../db/embedded/launcher.ts'
 import { counted } from '../support/words.ts'
@@ -11,8 +9,8 @@ import { runCommand } from './run.ts'
 const QUERY = 'select status, count(*) from stora.units where deleted_at is null group by 1 order by 2 desc'
 
 export async function runDemo(basics: Basics, embedded: EmbeddedPostgres): Promise<undefined> {
-  const listener = await takePort(basics, '127.0.0.1')
-  const app = await startDemo(basics, embedded, listener)
+  const { startDemo } = await import('../app/demo.ts')
+  const app = await startDemo(basics, embedded)
   const { sites, units, invoices } = onlyRow(
     await app.database.sql<Record<'sites' | 'units' | 'invoices', number>[]>`
       select (select count(*)::int from stora.sites) as sites, (select count(*)::int from stora.units) as units,

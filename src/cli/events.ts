@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander'
-import type { App } from '../app/app.ts'
-import { openQueues } from '../app/processes.ts'
+import { type App, openQueues } from '../app/app.ts'
 import { countEvents, EVENT_STATUSES, type EventFilter, findEvents, listEvents, replayEvents } from '../inbox/events.ts'
 import { formatTable } from '../reports/formats.ts'
 import { Failure, UsageError } from '../support/errors.ts'

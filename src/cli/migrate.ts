@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { openQueues } from '../app/processes.ts'
+import { openQueues } from '../app/app.ts'
 import { counted } from '../support/words.ts'
 import { print } from './output.ts'
 import { runWithApp } from './run.ts'

@@ -1,5 +1,5 @@
 import { type App, type Basics, isUnconfigured, openApp, useEmbedded } from '../app/app.ts'
-import { openDemoData } from '../app/demo.ts'
+import { openDemoData } from '../app/demo-database.ts'
 import { createLifetime } from '../app/lifetime.ts'
 import { createLogger } from '../app/logger.ts'
 import { readEnvironment, readSettings } from '../app/settings.ts'
@@ -39,7 +39,7 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   let code: number
   try {
     const settings = readSettings(readEnvironment())
-    const log = createLogger(settings.logLevel, kind === 'server' ? process.stdout : process.stderr)
+    const log = await createLogger(settings.logLevel, kind === 'server' ? process.stdout : process.stderr)
     code = (await work({ settings, log, lifetime })) === false ? 1 : 0
     if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
   } catch (error) {

@@ -1,6 +1,5 @@
 import type { Command } from 'commander'
 import { type Basics, isUnconfigured, openApp } from '../app/app.ts'
-import { startProcesses, takePort } from '../app/processes.ts'
 import { announce, sqlClientLines } from './banner.ts'
 import { runDemo } from './demo.ts'
 import { runCommand } from './run.ts'
@@ -11,6 +10,7 @@ async function serve(basics: Basics, roles: { web: boolean; worker: boolean }): 
     announce(app, ['No credentials, stored connection or DATABASE_URL, so this is the demo.'])
     return runDemo(basics, app.embedded)
   }
+  const { startProcesses, takePort } = await import('../app/processes.ts')
   await startProcesses(app, { listener: roles.web ? await takePort(basics) : undefined, worker: roles.worker })
   if (app.embedded) announce(app, sqlClientLines(app))
 }

@@ -20,10 +20,13 @@ export interface Lease {
 const TERM_SECONDS = 15
 const RENEW_MS = 3000
 
+/** Our own leases that ended while the database was away, and so still have their rows. */
+const unreleased = new Set<string>()
+
 async function claim(sql: Sql, name: string, holder: string): Promise<boolean> {
   const [current] = await sql<{ holder: string; pid: number }[]>`
     select holder, pid from unitmirror.leases where name = ${name} and host = ${hostname()}`
-  const deadHolder = current && !isRunning(current.pid) ? current.holder : null
+  const deadHolder = current && (unreleased.delete(current.holder) || !isRunning(current.pid)) ? current.holder : null
   const claimed = await sql`
     insert into unitmirror.leases as lease (name, holder, host, pid, expires_at)
     values (${name}, ${holder}, ${hostname()}, ${process.pid}, now() + make_interval(secs => ${TERM_SECONDS}))
@@ -56,8 +59,9 @@ export async function tryLease(sql: Sql, name: string, outer: AbortSignal): Prom
     },
     async release() {
       clearInterval(renewal)
-      // A lease that cannot be deleted expires by itself.
-      await sql`delete from unitmirror.leases where name = ${name} and holder = ${holder}`.catch(() => undefined)
+      await sql`delete from unitmirror.leases where name = ${name} and holder = ${holder}`.catch(() =>
+        unreleased.add(holder),
+      )
     },
   }
 }

@@ -1,4 +1,4 @@
-import { type Db, PgBoss, type Queue } from 'pg-boss'
+import type { Db, PgBoss, Queue } from 'pg-boss'
 import type { Logger } from 'pino'
 import type { Database, Queryable, Sql } from '../db/client.ts'
 import { describeError } from '../support/errors.ts'
@@ -58,7 +58,9 @@ async function runScript(sql: Sql, text: string): ReturnType<Db['executeSql']> {
 export async function startBoss(database: Database, log: Logger, role: 'send' | 'work'): Promise<PgBoss> {
   const sql = database.pool({ max: 4 })
   const works = role === 'work'
-  const boss = new PgBoss({
+  // Loaded here, since it is slow to load and most commands need no queue.
+  const library = await import('pg-boss')
+  const boss = new library.PgBoss({
     db: {
       executeSql: (text, values) =>
         /^\s*begin\b/i.test(text) ? runScript(sql, text) : bossDb(sql).executeSql(text, values),

@@ -80,7 +80,9 @@ export function book(ledger: Ledger, limits: Limit[], priority: Priority, now: n
     ledger.blockedUntil ?? 0,
     ...windows.map(({ limit, buckets }) => roomAt(buckets, limit, priority, shareOf(limit, priority, contested))),
   )
-  ledger.waitingUntil = { ...ledger.waitingUntil, [priority]: readyAt > now ? readyAt + 1000 : 0 }
+  // A pull that was just served probably has another behind it.
+  const active = readyAt > now || priority === 'pull'
+  ledger.waitingUntil = { ...ledger.waitingUntil, [priority]: active ? Math.max(readyAt, now) + 1000 : 0 }
   if (readyAt > now) return readyAt - now
   for (const { limit, buckets } of windows) {
     let bucket = buckets.at(-1)

@@ -8,7 +8,7 @@ import { joinEmbedded } from '../../src/db/embedded/launcher.ts'
 export default async function setup(project) {
   const build = resolve(mkdtempSync('.build-'))
   const dataDir = mkdtempSync(join(tmpdir(), 'unitmirror-test-'))
-  let postgres
+  let postgres = null
   const teardown = async () => {
     await postgres?.leave()
     for (const folder of [build, dataDir]) rmSync(folder, { recursive: true, force: true })

@@ -1,3 +1,6 @@
+import { once } from 'node:events'
+import { Agent, request } from 'node:http'
+import { text } from 'node:stream/consumers'
 import { expect, onTestFinished } from 'vitest'
 import { signStora, startStoraSandbox } from '../../src/sandbox/stora/index.ts'
 import { storaResources } from '../../src/sources/stora/resources/index.ts'
@@ -78,23 +81,40 @@ export async function expectMirrored(sql, sandbox, connection = 'stora') {
   }
 }
 
+const agent = new Agent({ keepAlive: true })
+
+/** On node:http, since fetch would be the slowest part of a test that sends thousands. */
 export async function post(
   url,
   event,
   { secret = SECRET, time = Math.floor(Date.now() / 1000), signature = undefined } = {},
 ) {
   const body = typeof event === 'string' ? event : JSON.stringify(event)
-  const response = await fetch(url, {
-    method: 'POST',
-    body,
-    headers: { 'content-type': 'application/json', 'x-stora-signature': signature ?? signStora(secret, body, time) },
-  })
-  return { status: response.status, text: await response.text() }
+  const headers = {
+    'content-type': 'application/json',
+    'x-stora-signature': signature ?? signStora(secret, body, time),
+  }
+  const [response] = await once(
+    request(url, { method: 'POST', agent, headers })
+      .on('error', () => undefined)
+      .end(body),
+    'response',
+  )
+  return { status: response.statusCode, text: await text(response) }
 }
 
-/** A promise to hold a request on, and the function that lets it go. */
+/** Holds the sandbox's requests until it is opened. */
 export function gate() {
   const { promise, resolve } = Promise.withResolvers()
-  onTestFinished(() => resolve(undefined))
-  return { closed: promise, open: () => resolve(undefined) }
+  const held = {
+    holding: false,
+    hold() {
+      held.holding = true
+      return promise
+    },
+    reached: () => expect.poll(() => held.holding).toBe(true),
+    open: () => resolve(undefined),
+  }
+  onTestFinished(held.open)
+  return held
 }
