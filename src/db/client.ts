@@ -1,5 +1,5 @@
 import postgres, { type Options, type Sql as Pool, type ReservedSql, type TransactionSql } from 'postgres'
-import { describeError, errorCode, Failure } from '../support/errors.ts'
+import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
 import { takeTlsChoice } from './tls.ts'
 
 export type Sql = Pool
@@ -22,6 +22,13 @@ export const NOW_MS = `(date_part('epoch', clock_timestamp()) * 1000)`
 
 const OLDEST_SERVER = 150000
 
+/**
+ * A transaction pooler takes the server away after each answer. Prepared statements go with it, and so does the answer
+ * to a query that was sent behind another, which then waits for ever. The driver's own look-up of types ignores
+ * max_pipeline, and we use no type that needs it.
+ */
+const BEHIND_POOLER: PoolOptions = { prepare: false, max_pipeline: 1, fetch_types: false }
+
 export function openPool(address: string, options: PoolOptions): Sql {
   const url = new URL(address)
   const ssl = takeTlsChoice(url)
@@ -42,12 +49,30 @@ function remedyFor(error: unknown): string {
   const code = errorCode(error) ?? ''
   if (code.startsWith('28')) return 'Check the user and password in DATABASE_URL, and whether the server requires TLS.'
   if (code === '3D000') return 'Create that database, or correct its name in DATABASE_URL.'
-  if (/CERT|TLS|SSL|SIGNATURE/.test(code)) return 'Check sslmode and sslrootcert in DATABASE_URL.'
+  if (code === '42501') return 'Give the role CONNECT on this database.'
+  if (code === '42704') return 'Remove that parameter from DATABASE_URL.'
+  if (code === '53300') return 'Run fewer processes, raise max_connections, or put a pooler in front.'
+  if (code === '08P01') return "Check the user, password, database and parameters in DATABASE_URL against the pooler's."
+  if (code === 'SSL_NOT_SUPPORTED') return 'Turn TLS on at the server, or lower sslmode in DATABASE_URL.'
+  if (code === 'ERR_TLS_CERT_ALTNAME_INVALID')
+    return 'Use the host name that is on the certificate, or sslmode=verify-ca.'
+  if (/CERT|TLS|SSL|SIGNATURE/.test(code)) {
+    return "Check sslmode in DATABASE_URL, and that sslrootcert is the file of the CA that signed the server's certificate."
+  }
   return 'Check that the server is running, and the host and port in DATABASE_URL.'
 }
 
+function openProbe(url: string): Sql {
+  try {
+    return openPool(url, { ...BEHIND_POOLER, max: 1, query_timeout: 15 })
+  } catch (error) {
+    if (error instanceof UsageError) throw error
+    throw new UsageError(`DATABASE_URL: ${describeError(error)}. Correct or remove that parameter.`)
+  }
+}
+
 export async function connect(url: string): Promise<Database> {
-  const probe = openPool(url, { max: 1, prepare: false, query_timeout: 15 })
+  const probe = openProbe(url)
   const result = await probe<{ version: number; pid: number; encoding: string }[]>`
     select current_setting('server_version_num')::int as version, pg_backend_pid() as pid,
       current_setting('server_encoding') as encoding`
@@ -69,7 +94,7 @@ export async function connect(url: string): Promise<Database> {
   const pooled = server.pid !== result.state.pid
   const pools: Sql[] = []
   const pool = (options: PoolOptions): Sql => {
-    const opened = openPool(url, { prepare: !pooled, ...options })
+    const opened = openPool(url, { ...(pooled && BEHIND_POOLER), ...options })
     pools.push(opened)
     return opened
   }
