@@ -1,12 +1,85 @@
 import { readFileSync } from 'node:fs'
-import { parse } from 'dotenv'
 import { errorCode, UsageError } from '../support/errors.ts'
+import { collectMistakes } from '../support/settings.ts'
 
-export function readEnvFile(path: string): Record<string, string> {
+// dotenv and Node's own parser skip a line that they cannot read and cut a value at `#`, both without a word.
+const ASSIGNMENT = /^(?:export\s+)?([a-z_][\w.-]*)\s*=(.*)$/is
+/** Word processors curl quotes, and not always the right way round. */
+const QUOTE_KINDS = ['"“”„«»', "'‘’‚", '`']
+const INVISIBLE = /[\u200b-\u200f\u2060\ufeff]/g
+
+export function decodeText(bytes: Buffer): string {
+  const [first, second] = bytes
+  // The file starts with a byte-order mark or with ASCII, which in UTF-16 has a zero for one of its bytes.
+  const encoding = first === 0xfe || first === 0 ? 'utf-16be' : first === 0xff || second === 0 ? 'utf-16le' : 'utf-8'
+  return new TextDecoder(encoding).decode(bytes)
+}
+
+function unquote(text: string, quotes: string): string {
+  const [, value, rest = ''] = new RegExp(`^.([^${quotes}]*)[${quotes}](.*)$`, 's').exec(text) ?? []
+  if (value === undefined) throw new UsageError('opens a quote and does not close it; keep the value on one line')
+  if (/^\s*(#|$)/.test(rest)) return value
+  throw new UsageError('goes on after its closing quote; if the value holds a quote, put the other kind around it')
+}
+
+function bareValue(text: string): string {
+  const value = text.replace(/\s#.*/s, '').trim()
+  if (!value.includes('#')) return value
+  throw new UsageError('has a # in its value; put the value in quotes, or a space before the # if it starts a comment')
+}
+
+function readValue(text: string): string {
+  const start = text.trimStart()
+  const quotes = QUOTE_KINDS.find((kind) => start !== '' && kind.includes(start.charAt(0)))
+  const value = quotes ? unquote(start, quotes) : bareValue(text)
+  if (value.includes('\ufffd')) throw new UsageError('has a character in an old encoding; save the file as UTF-8')
+  if (/\$[{(]/.test(value) && !quotes?.includes("'")) {
+    throw new UsageError('refers to a variable or a command; write the value out, or put it in single quotes as it is')
+  }
+  return value
+}
+
+function readLine(line: string): [name: string, value: string] | undefined {
+  if (line.includes('\0')) throw new UsageError('is in UTF-32 or a mix of encodings; save the file as UTF-8')
+  if (line.startsWith('#')) return undefined
+  const [, name, text = ''] = ASSIGNMENT.exec(line) ?? []
+  if (!name) throw new UsageError('is not NAME=value; join it to the line above if it wrapped, or start it with #')
+  return [name.toUpperCase(), readValue(text)]
+}
+
+/** `origin` names the text in messages. */
+export function parseEnvText(text: string, origin: string): Record<string, string> {
+  const mistakes = collectMistakes()
+  const found = new Map<string, { value: string; number: number }>()
+  const lines = text
+    .replace(INVISIBLE, '')
+    .replace(/\p{Zs}/gu, ' ')
+    .split(/\r\n|[\n\r\u2028\u2029]/)
+  for (const [index, line] of lines.entries()) {
+    const number = index + 1
+    const entry = mistakes.check(`${origin} line ${number}`, line, readLine)
+    if (!entry) continue
+    const [name, value] = entry
+    const earlier = found.get(name)
+    if (earlier?.value && earlier.value !== value) {
+      mistakes.add(`${origin} line ${number} sets ${name} again, differently from line ${earlier.number}; keep one.`)
+    }
+    found.set(name, { value, number })
+  }
+  mistakes.throwIfAny()
+  return Object.fromEntries([...found].map(([name, { value }]) => [name, value]))
+}
+
+function readBytes(path: string): Buffer {
   try {
-    return parse(readFileSync(path))
+    return readFileSync(path)
   } catch (error) {
-    if (errorCode(error) === 'ENOENT') return {}
+    if (errorCode(error) === 'ENOENT') return Buffer.alloc(0)
     throw new UsageError(`Cannot read ${path} (${errorCode(error)}). Check that it is a file that you may read.`)
   }
+}
+
+/** Reads `.env` however an editor saved it. A line that could mean two things is refused, without its value. */
+export function readEnvFile(path: string): Record<string, string> {
+  return parseEnvText(decodeText(readBytes(path)), path)
 }
