@@ -1,4 +1,5 @@
 import type { HttpBindings } from '@hono/node-server'
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response'
 import type { Context } from 'hono'
 import type { Logger } from 'pino'
 import type { Inbox } from '../inbox/group-commit.ts'
@@ -13,6 +14,13 @@ type Refusal = [status: 400 | 401 | 404 | 413 | 503, error: string]
 const UNAVAILABLE: Refusal = [503, 'The event cannot be stored just now. Send it again later.']
 const UNKNOWN: Refusal = [404, 'No connection of that name takes webhooks. `unitmirror status` lists the connections.']
 const LOG_INTERVAL_MS = 5000
+const RECEIVED = JSON.stringify({ received: true })
+
+/** Written straight to Node's response: making a web Response would cost more than checking the signature. */
+function acknowledge(c: WebhookContext): Response {
+  c.env.outgoing.writeHead(200, { 'content-type': 'application/json', 'content-length': RECEIVED.length }).end(RECEIVED)
+  return RESPONSE_ALREADY_SENT
+}
 
 function distrust({ webhooks, webhookSecrets }: Connection, delivery: Delivery): string | undefined {
   if (webhookSecrets.length === 0)
@@ -71,7 +79,7 @@ export function webhookHandler(
       warn(503, describeError(error))
       return UNAVAILABLE
     })
-    if (!refusal) return c.json({ received: true })
+    if (!refusal) return acknowledge(c)
     const [status, error] = refusal
     warn(status, error)
     return c.json({ error }, status, status === 503 ? { 'retry-after': '5' } : undefined)
