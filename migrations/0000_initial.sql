@@ -2,6 +2,15 @@ CREATE SCHEMA "unitmirror";
 --> statement-breakpoint
 CREATE SCHEMA "stora";
 --> statement-breakpoint
+CREATE TABLE "unitmirror"."authorizations" (
+	"connection_id" text PRIMARY KEY NOT NULL,
+	"state_digest" text NOT NULL,
+	"outcome" text DEFAULT 'waiting' NOT NULL,
+	"error" text,
+	"expires_at" timestamp with time zone NOT NULL,
+	CONSTRAINT "authorizations_state_digest_unique" UNIQUE("state_digest")
+);
+--> statement-breakpoint
 CREATE TABLE "unitmirror"."budgets" (
 	"connection_id" text PRIMARY KEY NOT NULL,
 	"ledger" jsonb DEFAULT '{}'::jsonb NOT NULL,
@@ -15,7 +24,7 @@ CREATE TABLE "unitmirror"."connections" (
 	"stored" boolean NOT NULL,
 	"time_zone" text DEFAULT 'UTC' NOT NULL,
 	"settings" jsonb DEFAULT '{}'::jsonb NOT NULL,
-	"revision" integer DEFAULT 1 NOT NULL,
+	"revision" uuid DEFAULT gen_random_uuid() NOT NULL,
 	"granted_scopes" text[],
 	"reconcile_seconds" integer DEFAULT 900 NOT NULL,
 	"sweep_seconds" integer DEFAULT 86400 NOT NULL,
@@ -41,6 +50,14 @@ CREATE TABLE "unitmirror"."events" (
 	"error" text,
 	"body" "bytea" NOT NULL,
 	CONSTRAINT "events_connection_id_id_pk" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "unitmirror"."forgotten" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"person" boolean NOT NULL,
+	"forgotten_at" timestamp with time zone DEFAULT now() NOT NULL,
+	CONSTRAINT "forgotten_connection_id_id_pk" PRIMARY KEY("connection_id","id")
 );
 --> statement-breakpoint
 CREATE TABLE "unitmirror"."leases" (
@@ -138,6 +155,27 @@ CREATE TABLE "unitmirror"."runs" (
 	"rows_repaired" integer DEFAULT 0 NOT NULL,
 	"rows_deleted" integer DEFAULT 0 NOT NULL,
 	"error" text
+);
+--> statement-breakpoint
+CREATE TABLE "unitmirror"."secrets" (
+	"connection_id" text NOT NULL,
+	"name" text NOT NULL,
+	"sealed" text NOT NULL,
+	CONSTRAINT "secrets_connection_id_name_pk" PRIMARY KEY("connection_id","name")
+);
+--> statement-breakpoint
+CREATE TABLE "unitmirror"."webhook_endpoints" (
+	"connection_id" text PRIMARY KEY NOT NULL,
+	"state" text DEFAULT 'pending' NOT NULL,
+	"detail" text,
+	"tag" uuid DEFAULT gen_random_uuid() NOT NULL,
+	"home" text NOT NULL,
+	"endpoint_id" text,
+	"url" text,
+	"attempt" jsonb,
+	"event_types" text[],
+	"event_types_read_at" timestamp with time zone,
+	"checked_at" timestamp with time zone
 );
 --> statement-breakpoint
 CREATE TABLE "stora"."sites" (

@@ -5,7 +5,9 @@ import { signStora } from '../src/sandbox/stora/index.ts'
 import { storaWebhooks } from '../src/sources/stora/webhooks.ts'
 import { book } from '../src/upstream/rate-limit.ts'
 
-const check = (property) => fc.assert(property, { seed: 20_250_901, numRuns: 300 })
+function check(property): void {
+  void fc.assert(property, { seed: 20_250_901, numRuns: 300 })
+}
 const trusts = (header, body, secrets) =>
   !storaWebhooks(300).distrust({ header: () => header, body: Buffer.from(body) }, secrets)
 const now = () => Math.floor(Date.now() / 1000)

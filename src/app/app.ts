@@ -1,13 +1,14 @@
 import type { PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import { recordEnvironmentConnection } from '../connections/store.ts'
+import { createVault, type Vault } from '../connections/vault.ts'
 import { connect, type Database } from '../db/client.ts'
 import { type EmbeddedPostgres, joinEmbedded } from '../db/embedded/launcher.ts'
 import { migrate } from '../db/migrate.ts'
 import type { Directory } from '../sources/source.ts'
 import { startBoss } from '../sync/queues.ts'
 import { definitions } from './definitions.ts'
-import { createDirectory } from './directory.ts'
+import { openDirectory } from './directory.ts'
 import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
@@ -17,6 +18,7 @@ export interface App {
   log: Logger
   lifetime: Lifetime
   database: Database
+  vault: Vault
   directory: Directory
   /** Present when the database is the embedded one. */
   embedded?: EmbeddedPostgres
@@ -35,7 +37,7 @@ export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPos
   const { log, lifetime } = basics
   const settings = {
     ...basics.settings,
-    encryptionKey: basics.settings.encryptionKey ?? embedded?.secrets.encryptionKey,
+    encryptionKeys: [...basics.settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])],
     adminToken: basics.settings.adminToken ?? embedded?.secrets.adminToken,
   }
   const database = await connect(url)
@@ -43,12 +45,9 @@ export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPos
   const { sql } = database
   const migrationsApplied = await migrate(sql, definitions())
   for (const config of settings.connections) await recordEnvironmentConnection(sql, config, settings.timeZone)
-  const directory = createDirectory(settings, {
-    sql,
-    timeoutMs: settings.timeoutMs,
-    toleranceSeconds: settings.toleranceSeconds,
-  })
-  return { settings, log, lifetime, database, directory, embedded, migrationsApplied }
+  const vault = createVault(settings.encryptionKeys)
+  const directory = await openDirectory(sql, vault, settings, lifetime)
+  return { settings, log, lifetime, database, vault, directory, embedded, migrationsApplied }
 }
 
 export async function openApp(basics: Basics): Promise<App> {

@@ -1,19 +1,111 @@
-import type { Surroundings } from '../sources/kind.ts'
+import { type ConnectionConfig, type ConnectionRow, listConnections, sealedSecrets } from '../connections/store.ts'
+import { TOKENS } from '../connections/tokens.ts'
+import type { SealedRow, Vault } from '../connections/vault.ts'
+import { stillAccepted, WEBHOOK_SECRETS, type WebhookSecret } from '../connections/webhook-secrets.ts'
+import { onlyRow, type Sql } from '../db/client.ts'
 import { withFallbacks } from '../sources/kind.ts'
-import { vendors } from '../sources/kinds.ts'
-import type { Directory } from '../sources/source.ts'
+import { kindOf } from '../sources/kinds.ts'
+import type { Connection, Directory } from '../sources/source.ts'
+import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
-export function createDirectory(settings: Settings, surroundings: Surroundings): Directory {
-  const connections = new Map(
-    settings.connections.flatMap((config) =>
-      vendors
-        .filter((kind) => kind.name === config.source)
-        .map(
-          (kind) =>
-            [config.id, kind.connect({ ...config, values: withFallbacks(kind, config.values) }, surroundings)] as const,
-        ),
-    ),
-  )
-  return { find: async (id) => connections.get(id), ids: async () => [...connections.keys()] }
+interface Entry {
+  revision: string
+  /** Built on first use, so that one connection's unreadable secrets trouble no other. */
+  open(): Connection
+}
+
+const POLL_MS = 1000
+
+/** Runs `work` for all who ask at the same time, but never hands out a run that began before they asked. */
+function coalesced(work: () => Promise<void>): () => Promise<void> {
+  let running: Promise<unknown> = Promise.resolve()
+  let next: Promise<void> | undefined
+  return () => {
+    next ??= running.then(() => {
+      next = undefined
+      const run = work()
+      running = run.catch(() => undefined)
+      return run
+    })
+    return next
+  }
+}
+
+/** The connection from the environment and the stored ones, kept up to date as other processes change them. */
+export async function openDirectory(
+  sql: Sql,
+  vault: Vault,
+  settings: Settings,
+  lifetime: Lifetime,
+): Promise<Directory> {
+  let entries = new Map<string, Entry>()
+  let digest: string | null | undefined
+
+  function build(row: ConnectionRow, sealed: SealedRow[], defined?: ConnectionConfig): Connection {
+    const secret = <T>(name: string): T | undefined =>
+      sealed.filter((each) => each.name === name).map((each) => vault.open<T>(each))[0]
+    const given = defined?.values ?? { ...row.settings, ...secret<Record<string, string>>('settings') }
+    const kind = kindOf(row.source, given)
+    const values = withFallbacks(kind, given)
+    const { timeoutMs, toleranceSeconds } = settings
+    const surroundings = {
+      sql,
+      vault,
+      timeoutMs,
+      toleranceSeconds,
+      stored: row.stored,
+      authorized: secret(TOKENS) !== undefined,
+    }
+    const manual = values.WEBHOOK_SECRET?.split(',') ?? []
+    const registered = secret<WebhookSecret[]>(WEBHOOK_SECRETS) ?? []
+    return {
+      ...kind.connect({ id: row.id, source: row.source, values }, surroundings),
+      hasManualEndpoint: manual.length > 0,
+      get webhookSecrets() {
+        return [...manual, ...stillAccepted(registered).map((each) => each.secret)]
+      },
+    }
+  }
+
+  const refresh = coalesced(async () => {
+    const { now } = onlyRow(
+      await sql<
+        { now: string | null }[]
+      >`select md5(string_agg(revision::text, '' order by id)) as now from unitmirror.connections`,
+    )
+    if (now === digest) return
+    const rows = await listConnections(sql)
+    const sealed = await sealedSecrets(
+      sql,
+      rows.map((row) => row.id),
+    )
+    entries = new Map(
+      rows.flatMap((row): [string, Entry][] => {
+        const defined = row.stored ? undefined : settings.connections.find(({ id }) => id === row.id)
+        if (!row.stored && !defined) return []
+        const known = entries.get(row.id)
+        let connection: Connection | undefined
+        const own = sealed.filter((each) => each.connection_id === row.id)
+        const open = (): Connection => {
+          connection ??= build(row, own, defined)
+          return connection
+        }
+        return [[row.id, known?.revision === row.revision ? known : { revision: row.revision, open }]]
+      }),
+    )
+    digest = now
+  })
+
+  await refresh()
+  // Polled rather than notified, since LISTEN does not pass through a transaction pooler.
+  const poll = setInterval(() => void refresh().catch(() => undefined), POLL_MS).unref()
+  lifetime.onEnd(() => clearInterval(poll))
+  return {
+    async find(id, options) {
+      if (options?.fresh) await refresh()
+      return entries.get(id)?.open()
+    },
+    ids: async () => [...entries.keys()],
+  }
 }

@@ -3,6 +3,8 @@ import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
 import { startWorkers } from '../sync/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
+import { authorizationCompleter } from './authorize.ts'
+import { registersItself, startRegistrar } from './registrar.ts'
 import { startSchedules } from './schedules.ts'
 
 export interface Roles {
@@ -16,14 +18,16 @@ export async function takePort({ settings, lifetime }: Basics, host = settings.h
   return listener
 }
 
-async function describeConnections({ directory, log }: App): Promise<void> {
+async function describeConnections({ directory, log, settings, vault }: App): Promise<void> {
   const ids = await directory.ids()
-  if (ids.length === 0) log.warn('There is no connection yet. Set STORA_ACCESS_TOKEN to add one.')
+  if (ids.length === 0)
+    log.warn('There is no connection yet. Set STORA_ACCESS_TOKEN, or run `unitmirror connections add`.')
   for (const id of ids) {
     const connection = await directory.find(id)
     if (!connection?.api)
       log.warn({ connection: id }, 'No credentials: events are applied, but nothing is read from the API')
-    if (connection?.webhookSecrets.length === 0) {
+    if (settings.publicUrl && connection && registersItself(connection)) vault.requireKey()
+    else if (connection?.webhookSecrets.length === 0) {
       log.warn({ connection: id }, 'Polling only: set PUBLIC_URL or a webhook secret to get changes as they happen')
     }
   }
@@ -36,7 +40,16 @@ export async function startProcesses(app: App, { listener, worker }: Roles): Pro
   await describeConnections(app)
   if (database.pooled) log.info('The database is behind a pooler: using no prepared statements, and polling for jobs')
   if (listener) {
-    listener.serve(getRequestListener(createRoutes({ database, boss, directory, log }).fetch))
+    const routes = createRoutes({
+      database,
+      boss,
+      directory,
+      log,
+      adminToken: app.settings.adminToken,
+      completeAuthorization: authorizationCompleter(app, boss),
+    })
+    // The API client and the demo's sandbox share this process, and expect Node's own Request and Response.
+    listener.serve(getRequestListener(routes.fetch, { overrideGlobalObjects: false }))
     // Requests under way must finish while the queue and the database are still open.
     lifetime.onEnd(() => listener.close())
     log.info(`Listening on ${listener.url}`)
@@ -46,4 +59,5 @@ export async function startProcesses(app: App, { listener, worker }: Roles): Pro
     await startSchedules(app, boss)
     log.info('Workers started')
   }
+  await startRegistrar(app, boss)
 }

@@ -9,12 +9,17 @@ type Task = 'reconcile' | 'sweep' | 'housekeeping'
 
 const ORPHAN_MS = 15 * 60_000
 
-async function requestRuns({ database, directory, settings }: App, boss: PgBoss, sweep: boolean): Promise<void> {
+async function requestRuns(
+  { database, directory, settings }: App,
+  boss: PgBoss,
+  { sweep = false, checkEndpoints = false },
+): Promise<void> {
   await database.sql`update unitmirror.connections
     set reconcile_seconds = ${settings.reconcile.intervalSeconds}, sweep_seconds = ${settings.sweep.intervalSeconds}`
   for (const connection of await directory.ids()) {
     await requestRun(database.sql, connection, sweep)
     await wake(boss, 'reconcile', { connection })
+    if (checkEndpoints) await wake(boss, 'register', { connection })
   }
 }
 
@@ -35,7 +40,8 @@ async function resumeOrphans({ database: { sql } }: App, boss: PgBoss): Promise<
 }
 
 async function perform(app: App, boss: PgBoss, task: Task): Promise<void> {
-  if (task !== 'housekeeping') return requestRuns(app, boss, task === 'sweep')
+  if (task !== 'housekeeping')
+    return requestRuns(app, boss, { sweep: task === 'sweep', checkEndpoints: task === 'reconcile' })
   await resumeOrphans(app, boss)
   await prune(app.database.sql, app.settings.retentionDays, app.lifetime.signal)
 }
@@ -56,6 +62,6 @@ export async function startSchedules(app: App, boss: PgBoss): Promise<void> {
     for (const task of new Set(jobs.map((job) => job.data.task))) await perform(app, boss, task)
   })
   // The first start backfills; every later one makes up for the time that it was down.
-  await requestRuns(app, boss, false)
+  await requestRuns(app, boss, {})
   await boss.send('schedule', { task: 'housekeeping' })
 }

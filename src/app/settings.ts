@@ -1,13 +1,14 @@
 import { resolve } from 'node:path'
 import { CronExpressionParser } from 'cron-parser'
 import type { ConnectionConfig } from '../connections/store.ts'
-import { readValues } from '../sources/kind.ts'
+import { readValues, variableOf } from '../sources/kind.ts'
 import { vendors } from '../sources/kinds.ts'
 import { UsageError } from '../support/errors.ts'
 import {
   baseUrl,
   collectMistakes,
   credential,
+  listOf,
   type Mistakes,
   oneOf,
   type Parser,
@@ -33,7 +34,8 @@ export interface Settings {
   /** Undefined where it is not set, so that a command run without it leaves a connection's zone alone. */
   timeZone?: string
   publicUrl?: string
-  encryptionKey?: string
+  /** The first seals; all of them open. */
+  encryptionKeys: string[]
   adminToken?: string
   reconcile: Schedule
   sweep: Schedule
@@ -72,7 +74,7 @@ const encryptionKey: Parser<string> = (text) => {
 
 function environmentConnections(env: Environment, mistakes: Mistakes): ConnectionConfig[] {
   return vendors.flatMap((kind) => {
-    const label = (name: string): string => `${kind.name.toUpperCase()}_${name}`
+    const label = (name: string): string => variableOf(kind, name)
     const values = readValues(kind, ({ name }) => env[label(name)], label, mistakes)
     const defined = kind.settings.some(({ name, secret }) => secret && name in values)
     return defined ? [{ id: kind.name, source: kind.name, values }] : []
@@ -95,7 +97,7 @@ export function readSettings(env: Environment): Settings {
     logLevel: read('LOG_LEVEL', oneOf(LOG_LEVELS)) ?? 'info',
     timeZone: read('TIME_ZONE', timeZone),
     publicUrl: read('PUBLIC_URL', baseUrl(/\/webhooks(\/[\w-]+)?$/)),
-    encryptionKey: read('ENCRYPTION_KEY', encryptionKey),
+    encryptionKeys: read('ENCRYPTION_KEY', listOf(encryptionKey))?.split(',') ?? [],
     adminToken: read('ADMIN_TOKEN', credential),
     reconcile: read('RECONCILE_CRON', schedule) ?? { cron: '*/15 * * * *', intervalSeconds: 900 },
     sweep: read('SWEEP_CRON', schedule) ?? { cron: '5 2 * * *', intervalSeconds: 86_400 },

@@ -1,7 +1,10 @@
 import { Command, CommanderError } from 'commander'
 import { VERSION } from '../support/package.ts'
+import { registerConnections } from './connections.ts'
 import { registerDemo } from './demo.ts'
+import { registerDoctor } from './doctor.ts'
 import { registerEvents } from './events.ts'
+import { registerForget } from './forget.ts'
 import { registerMigrate } from './migrate.ts'
 import { exit } from './run.ts'
 import { registerSql } from './sql.ts'
@@ -9,6 +12,7 @@ import { registerStart } from './start.ts'
 import { registerStatus } from './status.ts'
 import { registerSync } from './sync.ts'
 import { registerVerify } from './verify.ts'
+import { registerWebhooks } from './webhooks.ts'
 
 const program = new Command('unitmirror')
   .description("Keeps a self-storage operator's data live in their own Postgres.")
@@ -26,6 +30,10 @@ for (const register of [
   registerStatus,
   registerSql,
   registerEvents,
+  registerWebhooks,
+  registerConnections,
+  registerForget,
+  registerDoctor,
 ]) {
   register(program)
 }

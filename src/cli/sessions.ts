@@ -9,7 +9,9 @@ import { foregroundCaller } from '../upstream/budget.ts'
 export async function chooseConnections({ directory }: App, name?: string): Promise<string[]> {
   const ids = await directory.ids()
   if (ids.length === 0)
-    throw new UsageError('There is no connection. Set STORA_ACCESS_TOKEN in the environment or in .env.')
+    throw new UsageError(
+      'There is no connection. Set STORA_ACCESS_TOKEN in the environment or in .env, or run `unitmirror connections add`.',
+    )
   if (name === undefined) return ids
   if (!ids.includes(name))
     throw new UsageError(`There is no connection "${name}". The connections are: ${ids.join(', ')}.`)

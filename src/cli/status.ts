@@ -19,10 +19,21 @@ function resourceRow(health: ResourceHealth): Record<string, string | number | n
   }
 }
 
-function describe({ id, source, time_zone, healthy, problems, events, budget, resources }: ConnectionStatus): void {
+function describe({
+  id,
+  source,
+  time_zone,
+  healthy,
+  problems,
+  events,
+  budget,
+  endpoint,
+  resources,
+}: ConnectionStatus): void {
   print(`${id} (${source}, ${time_zone}): ${healthy ? 'healthy' : 'needs attention'}`)
   for (const problem of problems) print(`  ! ${problem}`)
   print(`  Events: ${events.waiting} waiting, ${events.failed} failed; last received ${ago(events.last_received_at)}`)
+  if (endpoint) print(`  Webhooks: ${[endpoint.state, endpoint.url, endpoint.detail].filter(Boolean).join(' - ')}`)
   const limits = budget.limits.length > 0 ? ` of ${budget.limits.join(', ')}` : ''
   print(
     `  Budget: ${budget.calls_last_minute} calls in the last minute${limits}; ${budget.calls} in all, ${budget.throttled} throttled`,

@@ -12,6 +12,7 @@ import {
   text,
   timestamp,
   uniqueIndex,
+  uuid,
 } from 'drizzle-orm/pg-core'
 
 const bytea = customType<{ data: Buffer }>({ dataType: () => 'bytea' })
@@ -26,7 +27,7 @@ export const connections = stateSchema.table('connections', {
   stored: boolean().notNull(),
   time_zone: text().notNull().default('UTC'),
   settings: jsonb().notNull().default({}),
-  revision: integer().notNull().default(1),
+  revision: uuid().notNull().defaultRandom(),
   granted_scopes: text().array(),
   reconcile_seconds: integer().notNull().default(900),
   sweep_seconds: integer().notNull().default(86400),
@@ -36,6 +37,48 @@ export const connections = stateSchema.table('connections', {
   created_at: instant().notNull().defaultNow(),
   removed_at: instant(),
 })
+
+export const secrets = stateSchema.table(
+  'secrets',
+  { connection_id: text().notNull(), name: text().notNull(), sealed: text().notNull() },
+  (t) => [primaryKey({ columns: [t.connection_id, t.name] })],
+)
+
+export const authorizations = stateSchema.table('authorizations', {
+  connection_id: text().primaryKey(),
+  state_digest: text().notNull().unique(),
+  outcome: text().notNull().default('waiting'),
+  error: text(),
+  expires_at: instant().notNull(),
+})
+
+export const webhookEndpoints = stateSchema.table('webhook_endpoints', {
+  connection_id: text().primaryKey(),
+  state: text().notNull().default('pending'),
+  detail: text(),
+  tag: uuid().notNull().defaultRandom(),
+  /** The database in which the tag was made. A copy of it must not take the original's endpoint. */
+  home: text().notNull(),
+  endpoint_id: text(),
+  url: text(),
+  /** A create that may have taken effect, with its idempotency key. */
+  attempt: jsonb(),
+  event_types: text().array(),
+  event_types_read_at: instant(),
+  checked_at: instant(),
+})
+
+/** People whose details must not be stored again, and the records of theirs that others can refer to. */
+export const forgotten = stateSchema.table(
+  'forgotten',
+  {
+    connection_id: text().notNull(),
+    id: text().notNull(),
+    person: boolean().notNull(),
+    forgotten_at: instant().notNull().defaultNow(),
+  },
+  (t) => [primaryKey({ columns: [t.connection_id, t.id] })],
+)
 
 export const events = stateSchema.table(
   'events',

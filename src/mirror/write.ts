@@ -3,6 +3,7 @@ import type { Resource } from '../sources/resource.ts'
 import { groupBy } from '../support/collections.ts'
 import { blankState, decide, type RecordState } from './decide.ts'
 import { findDrift } from './drift.ts'
+import { type Forgotten, loadForgotten, withoutForgotten } from './erasure.ts'
 import type { Content, Observation } from './observation.ts'
 import { type Row, rowOf } from './rows.ts'
 import { recordValues, run, statementsFor, transpose } from './statements.ts'
@@ -28,7 +29,7 @@ export interface WriteOptions {
   /** Identifies the walk that listed these records, by the time at which it began. */
   walkMs?: number
   /** Checkpoints and statuses that must commit with the rows, or not at all. */
-  alongside?(tx: Transaction, changes: Change[], now: number): Promise<unknown>
+  alongside?(tx: Transaction, changes: Change[], forgotten: Forgotten): Promise<unknown>
 }
 
 function fold(observations: Observation[], stored: RecordState[], now: number, walkMs?: number): Change[] {
@@ -64,7 +65,7 @@ function rowFor({ resource, state }: Change, content: Content): Row {
   return row
 }
 
-function storeRows(
+export function storeRows(
   tx: Transaction,
   id: string,
   resource: Resource,
@@ -143,11 +144,12 @@ export function write(
     observations.map(({ resource, id }) => [keyOf(resource.name, id), { resource: resource.name, id }]),
   )
   return sql.begin(async (tx) => {
-    const [now, stored] = await Promise.all([
+    const [now, forgotten, stored] = await Promise.all([
       takeTurn(tx, connectionId),
+      loadForgotten(tx, connectionId),
       loadStates(tx, connectionId, [...keys.values()]),
     ])
-    const changes = fold(observations, stored, now, options.walkMs)
+    const changes = fold(withoutForgotten(observations, forgotten), stored, now, options.walkMs)
     const byResource = [...groupBy(changes, (change) => change.resource)]
     for (const [resource, own] of byResource) await mendDrift(tx, connectionId, resource, own, now)
     // Sent together and run in this order, which saves a round trip for each.
@@ -158,7 +160,7 @@ export function write(
         connectionId,
         changes.map((change) => change.state),
       ),
-      options.alongside?.(tx, changes, now),
+      options.alongside?.(tx, changes, forgotten),
     ])
     return changes
   })

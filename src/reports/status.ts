@@ -28,6 +28,9 @@ export interface ConnectionStatus {
   problems: string[]
   events: { waiting: number; oldest_waiting_seconds: number; failed: number; last_received_at: Date | null }
   budget: { limits: string[]; calls_last_minute: number; calls: number; throttled: number }
+  /** Null unless we have registered an endpoint ourselves, or tried to. */
+  endpoint: { state: string; url: string | null; detail: string | null } | null
+  needs_authorization: boolean
   resources: ResourceHealth[]
 }
 
@@ -36,6 +39,8 @@ interface ConnectionRow {
   source: string
   time_zone: string
   problem: string | null
+  endpoint: ConnectionStatus['endpoint']
+  needs_authorization: boolean
   waiting: number
   oldest_waiting_seconds: number
   failed: number
@@ -55,6 +60,7 @@ function problemsOf(row: ConnectionRow, resources: ResourceHealth[]): string[] {
     [...new Set(resources.filter((r) => r.state === state).map((r) => r.resource))].join(', ')
   for (const { state, resource, detail } of resources)
     if (state === 'failing' && detail) problems.push(`${resource}: ${detail}`)
+  if (row.endpoint?.state === 'failing') problems.push(`The webhook endpoint is not in order: ${row.endpoint.detail}`)
   const remedy = 'Check that a worker is running, or run `unitmirror sync`.'
   if (resources.length === 0 && !row.problem) problems.push(`Nothing has been read from the API yet. ${remedy}`)
   if (named('backfilling')) problems.push(`Not yet filled: ${named('backfilling')}. ${remedy}`)
@@ -74,7 +80,10 @@ function problemsOf(row: ConnectionRow, resources: ResourceHealth[]): string[] {
 export async function readStatus(sql: Sql): Promise<ConnectionStatus[]> {
   const [rows, health] = await Promise.all([
     sql<ConnectionRow[]>`
-      select c.id, c.source, c.time_zone, c.problem, unapplied.*, b.ledger, ${sql.unsafe(NOW_MS)} as now,
+      select c.id, c.source, c.time_zone, c.problem, c.needs_authorization, unapplied.*,
+        (select json_build_object('state', state, 'url', url, 'detail', detail)
+          from unitmirror.webhook_endpoints where connection_id = c.id) as endpoint,
+        b.ledger, ${sql.unsafe(NOW_MS)} as now,
         coalesce(b.calls, 0)::float8 as calls, coalesce(b.throttled, 0)::float8 as throttled,
         (select received_at from unitmirror.events where connection_id = c.id order by received_at desc limit 1) as last_received_at
       from unitmirror.connections c
@@ -106,6 +115,8 @@ export async function readStatus(sql: Sql): Promise<ConnectionStatus[]> {
       problems,
       events: { waiting, oldest_waiting_seconds, failed, last_received_at },
       budget: { ...describeLedger(row.ledger ?? {}, row.now), calls, throttled },
+      endpoint: row.endpoint,
+      needs_authorization: row.needs_authorization,
       resources,
     }
   })

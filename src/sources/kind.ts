@@ -1,7 +1,8 @@
 import type { ConnectionConfig } from '../connections/store.ts'
+import type { Vault } from '../connections/vault.ts'
 import type { Sql } from '../db/client.ts'
 import { UsageError } from '../support/errors.ts'
-import type { Mistakes, Parser } from '../support/settings.ts'
+import { credential, listOf, type Mistakes, type Parser } from '../support/settings.ts'
 import { parseLimits } from '../upstream/rate-limit.ts'
 import type { Resource } from './resource.ts'
 import type { Connection } from './source.ts'
@@ -15,9 +16,14 @@ export interface Setting {
   fallback?: string
 }
 
-/** What the process gives every connection. */
+/** What the process gives a connection. */
 export interface Surroundings {
   sql: Sql
+  vault: Vault
+  /** False for the connection that the environment defines. */
+  stored: boolean
+  /** Someone has authorized it, so it has stored tokens. */
+  authorized: boolean
   timeoutMs: number
   toleranceSeconds: number
 }
@@ -29,7 +35,12 @@ export interface SourceKind {
   resources: Resource[]
   /** What is wrong with these settings taken together. `label` gives a setting's name as the user knows it. */
   conflicts(given: Set<string>, label: (name: string) => string): string[]
-  connect(config: ConnectionConfig, surroundings: Surroundings): Connection
+  /** The secrets to prompt for, given the settings that are not secret. */
+  secretsNeeded(values: Record<string, string>): string[]
+  connect(
+    config: ConnectionConfig,
+    surroundings: Surroundings,
+  ): Omit<Connection, 'webhookSecrets' | 'hasManualEndpoint'>
 }
 
 export function rateLimitSetting(fallback: string): Setting {
@@ -62,4 +73,20 @@ export function readValues(
 export function withFallbacks(kind: SourceKind, values: Record<string, string>): Record<string, string> {
   const fallbacks = kind.settings.flatMap(({ name, fallback }) => (fallback === undefined ? [] : [[name, fallback]]))
   return { ...Object.fromEntries(fallbacks), ...values }
+}
+
+export const webhookSecretSetting: Setting = {
+  name: 'WEBHOOK_SECRET',
+  description: 'the secret of an endpoint made by hand; comma-separated during a rotation',
+  secret: true,
+  parse: listOf(credential),
+}
+
+/** Where a connection's credentials are changed. */
+export function howToReplace(id: string, stored: boolean, variables: string): string {
+  return stored ? `run \`unitmirror connections add ${id} --replace\`` : `set ${variables}`
+}
+
+export function variableOf(kind: SourceKind, setting: string): string {
+  return `${kind.name.toUpperCase().replaceAll('-', '_')}_${setting}`
 }

@@ -40,6 +40,18 @@ export interface Declaration {
   looksCut?(record: JsonObject): boolean
 }
 
+/** Where a source keeps personal details, for `forget`. */
+export interface PersonalData {
+  /** The resource whose records are people. All of a person's fields are erased but `keep`. */
+  resource: string
+  keep: string[]
+  /** The fields by which other records say whose they are, and what is erased in those records. */
+  owners: string[]
+  erase: string[]
+  /** A person's records that others can be about, as a note is about a subscription. */
+  through: string[]
+}
+
 /** What all resources of one source have in common. */
 export interface Conventions {
   schema: string
@@ -49,6 +61,7 @@ export interface Conventions {
   volatile?: string[]
   /** Embedded copies may lack fields: they are stored only until the record itself has been read. */
   embedsInPart?: boolean
+  personal?: PersonalData
 }
 
 export interface Column extends Field {

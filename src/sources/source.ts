@@ -1,6 +1,7 @@
 import type { JsonObject } from '../support/json.ts'
 import type { Caller } from '../upstream/budget.ts'
 import type { ReadTime } from '../upstream/client.ts'
+import type { OAuthClient } from '../upstream/oauth2.ts'
 import type { Resource } from './resource.ts'
 
 export interface ListQuery {
@@ -83,6 +84,41 @@ export interface Webhooks {
   interpret(body: unknown): { vendorMs: number | null; mentions: Mention[] }
 }
 
+export interface Endpoint {
+  id: string
+  url: string
+  enabled: boolean
+  eventTypes: string[]
+  /** Present on endpoints that some deployment of unitmirror made. */
+  tag?: string
+  /** Only in the answer to a create. */
+  secret?: string
+}
+
+export interface EndpointRequest {
+  url: string
+  tag: string
+  eventTypes: string[]
+}
+
+/** Managing webhook endpoints at a vendor: the only writes that we make. */
+export interface Endpoints {
+  /** The names that the vendor says it accepts, if it will say. */
+  publishedEventTypes(caller: Caller): Promise<string[] | undefined>
+  /** The names to try otherwise, the surest first. */
+  knownEventTypes: string[]
+  list(caller: Caller): Promise<Endpoint[]>
+  create(request: EndpointRequest, idempotencyKey: string, caller: Caller): Promise<Endpoint>
+  update(
+    id: string,
+    change: Partial<Pick<Endpoint, 'url' | 'eventTypes' | 'enabled'>>,
+    caller: Caller,
+  ): Promise<Endpoint>
+  remove(id: string, caller: Caller): Promise<void>
+  /** How to make the endpoint by hand. */
+  instructions(url: string): string
+}
+
 /** One operator's account at one vendor, ready for use. Inbox, sync and mirror see vendors only through this. */
 export interface Connection {
   id: string
@@ -92,10 +128,16 @@ export interface Connection {
   api?: Api
   webhooks?: Webhooks
   webhookSecrets: string[]
+  /** One of the secrets was given by the user, who therefore has an endpoint of their own. */
+  hasManualEndpoint: boolean
+  endpoints?: Endpoints
+  oauth?: OAuthClient
+  /** Tells the vendor that we no longer need our token. */
+  revoke?(): Promise<void>
 }
 
 export interface Directory {
-  /** From a short-lived cache, unless `fresh`. */
+  /** As of a second ago, unless `fresh`. Throws if the connection's secrets cannot be opened. */
   find(id: string, options?: { fresh: boolean }): Promise<Connection | undefined>
   ids(): Promise<string[]>
 }

@@ -1,4 +1,5 @@
 import { databaseNow, isOutage, type Queryable, type Sql } from '../db/client.ts'
+import { eraseInEvents } from '../mirror/erasure.ts'
 import { idOf, type Observation, observe } from '../mirror/observation.ts'
 import { write } from '../mirror/write.ts'
 import type { Connection } from '../sources/source.ts'
@@ -63,18 +64,23 @@ async function load(
 export async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
   const events = await load(sql, connection.id, ids)
   if (events.length === 0) return
-  const readings = events.flatMap((event) => (event.body === null ? [] : [interpret(connection, event)]))
+  const loaded = events.filter((event) => event.body !== null)
+  const readings = loaded.map((event) => interpret(connection, event))
   await write(
     sql,
     connection.id,
     readings.flatMap((reading) => reading.observations),
     {
-      alongside: (tx) => tx`
+      alongside: (tx, _changes, forgotten) =>
+        Promise.all([
+          tx`
       update unitmirror.events as event
       set status = given.status, error = given.error, applied_at = clock_timestamp(), attempts = attempts + 1
       from unnest(${readings.map((r) => r.id)}::text[], ${readings.map((r) => r.status)}::text[],
         ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
       where event.connection_id = ${connection.id} and event.id = given.id`,
+          eraseInEvents(tx, connection, loaded, forgotten),
+        ]),
     },
   )
   const left = events.filter((event) => event.body === null).map((event) => event.id)

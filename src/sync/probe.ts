@@ -8,7 +8,11 @@ import { type Session, unbroken, yieldIfDue } from './session.ts'
 const DAY_MS = 86_400_000
 const PROBE_AGAIN_MS = 7 * DAY_MS
 
-async function ask(session: Session, { resource, scope }: List, query: Partial<ListQuery>): Promise<Page | 'refused'> {
+async function ask(
+  session: Session,
+  { resource, scope }: Pick<List, 'resource' | 'scope'>,
+  query: Partial<ListQuery>,
+): Promise<Page | 'refused'> {
   try {
     return await session.api.list({ resource, scope, page: 1, size: 1, expand: [], ...query }, session.caller)
   } catch (error) {
@@ -27,7 +31,7 @@ export function descendsBy(records: unknown[], field: string): boolean {
 }
 
 /** Of a list known to hold rows: the parameter that makes a time in the future empty it. */
-export async function findFilter(session: Session, list: List): Promise<string | null> {
+export async function findFilter(session: Session, list: Pick<List, 'resource' | 'scope'>): Promise<string | null> {
   for (const filter of session.api.filters(list.resource)) {
     const page = await ask(session, list, { since: { filter, time: new Date(Date.now() + 3650 * DAY_MS) } })
     if (page !== 'refused' && page.records.length === 0) return filter

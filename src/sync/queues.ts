@@ -28,6 +28,7 @@ const QUEUES: Queue[] = [
   // `short` merges a job only with one that is still waiting, never with one that has begun to read.
   { name: 'pull', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },
   { name: 'reconcile', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },
+  { name: 'register', policy: 'short', ...kept, ...retried, retryLimit: 8 },
   { name: 'schedule', ...kept, ...retried, retryLimit: 5 },
 ]
 
@@ -99,7 +100,7 @@ export async function enqueueApply(boss: PgBoss, tx: Queryable, jobs: ApplyJob[]
 }
 
 /** Wakes that fall due in the same quarter of a second merge, and so do all retries after a vendor's failure. */
-export async function wake(boss: PgBoss, queue: WakeQueue, job: WakeJob, delayMs = 0): Promise<void> {
+export async function wake(boss: PgBoss, queue: WakeQueue | 'register', job: WakeJob, delayMs = 0): Promise<void> {
   const slot = Math.ceil((Date.now() + delayMs) / 250)
   const when = job.failures ? 'retry' : delayMs > 0 ? slot : 'now'
   await boss.send(queue, job, {

@@ -16,7 +16,7 @@ export interface RunOptions {
 const FAILURES_BEFORE_STOPPING = 3
 
 /** Why a list is left out, where a refusal means that and is no failure. */
-export function reasonToSkip(session: Session, list: List, error: unknown): string | undefined {
+export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, error: unknown): string | undefined {
   if (isRefusal(error, 'forbidden')) return `Access was refused. ${session.api.accessRemedy(list.resource)}`
   if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
   return undefined

@@ -1,5 +1,6 @@
 import { databaseNow } from '../db/client.ts'
 import { findDrift } from '../mirror/drift.ts'
+import { loadForgotten, withoutForgotten } from '../mirror/erasure.ts'
 import type { Copy } from '../mirror/observation.ts'
 import { rowOf } from '../mirror/rows.ts'
 import { ownRows, run, tableOf } from '../mirror/statements.ts'
@@ -49,7 +50,10 @@ function setOf(sets: Map<string, Set<string>>, name: string): Set<string> {
 
 async function compare(comparison: Comparison, copies: Copy[]): Promise<void> {
   const { sql, connection } = comparison.session
-  for (const [resource, own] of groupBy(copies, (copy) => copy.resource)) {
+  for (const [resource, own] of groupBy(
+    withoutForgotten(copies, await loadForgotten(sql, connection.id)),
+    (copy) => copy.resource,
+  )) {
     const listed = setOf(comparison.listed, resource.name)
     const fresh = own.filter(({ id }) => !listed.has(id) && listed.add(id))
     const rows = fresh.map(({ id, scope, content }) => rowOf(resource, { id, scope, parent_id: null }, content))

@@ -1,5 +1,6 @@
 import type { Job, PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
+import { findConnection } from '../connections/store.ts'
 import type { Database, Sql } from '../db/client.ts'
 import { holding, tryLease } from '../db/lease.ts'
 import type { Directory } from '../sources/source.ts'
@@ -144,6 +145,10 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
     for (const [id, own] of groupBy(jobs, (job) => job.data.connection)) {
       const ids = own.flatMap((job) => job.data.ids)
       const connection = (await directory.find(id)) ?? (await directory.find(id, { fresh: true }))
+      if (!connection && (await findConnection(sql, id))?.removed_at !== null) {
+        await parkEvents(sql, id, ids)
+        continue
+      }
       if (!connection)
         throw new Error(`This worker knows no connection "${id}". Give it the same settings as the receiver.`)
       for (const failure of await applyIsolating(sql, connection, ids)) {

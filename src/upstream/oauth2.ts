@@ -1,5 +1,6 @@
+import { createHash } from 'node:crypto'
 import { isObject, type JsonObject } from '../support/json.ts'
-import type { Budget, Caller } from './budget.ts'
+import type { Caller } from './budget.ts'
 import type { Credentials } from './client.ts'
 import { UpstreamError } from './errors.ts'
 import { describeRequest, exchange, quoteVendor } from './http.ts'
@@ -9,7 +10,6 @@ export interface Tokens {
   refreshToken?: string
   /** On our own clock; absent for a token that does not expire. */
   renewAtMs?: number
-  scope?: string
 }
 
 export interface TokenEndpoint {
@@ -36,12 +36,11 @@ function tokensIn(body: JsonObject, accessToken: string): Tokens {
     accessToken,
     refreshToken: typeof body.refresh_token === 'string' && body.refresh_token !== '' ? body.refresh_token : undefined,
     renewAtMs: lifeMs > 0 ? Date.now() + lifeMs - Math.min(60_000, lifeMs / 10) : undefined,
-    scope: typeof body.scope === 'string' ? body.scope : undefined,
   }
 }
 
 /**
- * Written by hand because the strict OAuth libraries reject what these vendors do: JSON request bodies, no token_type,
+ * Our own code, because the strict OAuth libraries reject what these vendors do: JSON request bodies, no token_type,
  * failures inside a 200. It takes no abort signal: dropping the answer to a refresh would lose the only valid token.
  */
 export async function requestTokens(
@@ -110,61 +109,82 @@ export function renewingBearer(obtain: (caller: Caller, spent?: Tokens) => Promi
   }
 }
 
-export interface ClientGrant {
-  endpoint: TokenEndpoint
-  budget: Budget
+type TokenField = 'client_id' | 'client_secret' | 'scope' | 'redirect_uri'
+
+/** One provider's way of doing the authorization code flow, and our client there. */
+export interface OAuthClient {
   clientId: string
-  clientSecret: string
-  scopes: string[]
-  /** The scopes that an earlier narrowing arrived at, so that each process need not search again. */
-  granted: { load(): Promise<string[] | undefined>; save(scopes: string[]): Promise<void> }
-  remedy: string
+  clientSecret?: string
+  authorizeUrl: string
+  token: TokenEndpoint
+  /** Already joined with the provider's separator. */
+  scope?: string
+  pkce: boolean
+  /** What goes with the code, and with the refresh token. Without `refreshWith`, tokens are never refreshed. */
+  exchangeWith: TokenField[]
+  refreshWith?: TokenField[]
+  /** The redirect URI that makes the provider show the code, for the user to paste. */
+  pasteRedirectUri?: string
 }
 
-export function clientCredentials(grant: ClientGrant): Credentials {
-  async function ask(scopes: string[], caller: Caller): Promise<Tokens | undefined> {
-    // A search that paused half way would start again from nothing.
-    await grant.budget.take({ ...caller, patienceMs: Number.POSITIVE_INFINITY })
-    caller.calls += 1
-    try {
-      return await requestTokens(grant.endpoint, {
-        grant_type: 'client_credentials',
-        client_id: grant.clientId,
-        client_secret: grant.clientSecret,
-        scope: scopes.join(' '),
-      })
-    } catch (error) {
-      if (!(error instanceof GrantRefused)) throw error
-      if (error.reason === 'invalid_scope') return undefined
-      throw new GrantRefused(error.reason, `${error.message} ${grant.remedy}`)
-    }
-  }
+export interface Attempt {
+  verifier: string
+  redirectUri: string
+}
 
-  /** The refusal does not say which scope is at fault, so halves are tried until each is settled. */
-  async function narrow(refused: string[], caller: Caller): Promise<string[]> {
-    if (refused.length <= 1) return []
-    const middle = Math.ceil(refused.length / 2)
-    const granted: string[] = []
-    for (const half of [refused.slice(0, middle), refused.slice(middle)]) {
-      granted.push(...((await ask(half, caller)) ? half : await narrow(half, caller)))
-    }
-    return granted
-  }
+/** A lost answer to a refresh costs the grant, so it is given longer than other requests. */
+const REFRESH_TIMEOUT_MS = 60_000
 
-  return renewingBearer(async (caller) => {
-    const whole = await ask(grant.scopes, caller)
-    if (whole) return whole
-    const remembered = await grant.granted.load()
-    const again = remembered && (await ask(remembered, caller))
-    if (again) return again
-    const scopes = await narrow(grant.scopes, caller)
-    const tokens = scopes.length > 0 ? await ask(scopes, caller) : undefined
-    if (!tokens)
-      throw new GrantRefused(
-        'invalid_scope',
-        `The client has none of the scopes ${grant.scopes.join(', ')}. Grant them.`,
-      )
-    await grant.granted.save(scopes)
-    return tokens
+function chosenFields(
+  client: OAuthClient,
+  names: TokenField[],
+  redirectUri?: string,
+): Record<string, string | undefined> {
+  const all = {
+    client_id: client.clientId,
+    client_secret: client.clientSecret,
+    scope: client.scope,
+    redirect_uri: redirectUri,
+  }
+  return Object.fromEntries(names.map((name) => [name, all[name]]))
+}
+
+export function authorizationUrl(
+  client: OAuthClient,
+  { state, verifier, redirectUri }: Attempt & { state: string },
+): string {
+  const url = new URL(client.authorizeUrl)
+  const challenge = {
+    code_challenge: createHash('sha256').update(verifier).digest('base64url'),
+    code_challenge_method: 'S256',
+  }
+  const query = {
+    response_type: 'code',
+    ...chosenFields(client, ['client_id', 'redirect_uri', 'scope'], redirectUri),
+    state,
+    ...(client.pkce && challenge),
+  }
+  for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value)
+  return url.href
+}
+
+export function exchangeCode(
+  client: OAuthClient,
+  { code, verifier, redirectUri }: Attempt & { code: string },
+): Promise<Tokens> {
+  return requestTokens(client.token, {
+    grant_type: 'authorization_code',
+    code,
+    code_verifier: client.pkce ? verifier : undefined,
+    ...chosenFields(client, client.exchangeWith, redirectUri),
   })
+}
+
+export async function refreshTokens(client: OAuthClient, old: Tokens): Promise<Tokens> {
+  const fresh = await requestTokens(
+    { ...client.token, timeoutMs: Math.max(client.token.timeoutMs, REFRESH_TIMEOUT_MS) },
+    { grant_type: 'refresh_token', refresh_token: old.refreshToken, ...chosenFields(client, client.refreshWith ?? []) },
+  )
+  // Some providers answer without a refresh token, meaning that the old one still holds.
+  return { ...fresh, refreshToken: fresh.refreshToken ?? old.refreshToken }
 }

@@ -1,11 +1,21 @@
 import { type ConnectionConfig, loadGrantedScopes, saveGrantedScopes } from '../../connections/store.ts'
-import { baseUrl, credential, listOf } from '../../support/settings.ts'
+import { authorizeRemedy, storedTokens } from '../../connections/tokens.ts'
+import { baseUrl, credential, listOf, oneOf } from '../../support/settings.ts'
 import { type Budget, createBudget } from '../../upstream/budget.ts'
 import { type Credentials, createClient, fixedHeader } from '../../upstream/client.ts'
-import { clientCredentials } from '../../upstream/oauth2.ts'
+import { clientCredentials } from '../../upstream/client-credentials.ts'
+import type { OAuthClient } from '../../upstream/oauth2.ts'
 import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
-import { rateLimitSetting, type Setting, type SourceKind, type Surroundings } from '../kind.ts'
+import {
+  howToReplace,
+  rateLimitSetting,
+  type Setting,
+  type SourceKind,
+  type Surroundings,
+  webhookSecretSetting,
+} from '../kind.ts'
 import { readScope, storaApi, storaRefusal } from './api.ts'
+import { storaEndpoints } from './endpoints.ts'
 import { storaResources } from './resources/index.ts'
 import { storaWebhooks } from './webhooks.ts'
 
@@ -20,11 +30,11 @@ const settings: Setting[] = [
   { name: 'CLIENT_ID', description: "an OAuth application's id", parse: credential },
   { name: 'CLIENT_SECRET', description: "the OAuth application's secret", secret: true, parse: credential },
   {
-    name: 'WEBHOOK_SECRET',
-    description: 'the secret of an endpoint made by hand',
-    secret: true,
-    parse: listOf(credential),
+    name: 'GRANT',
+    description: 'how the OAuth application gets its token: authorization_code or client_credentials',
+    parse: oneOf(['authorization_code', 'client_credentials']),
   },
+  webhookSecretSetting,
   {
     name: 'SCOPES',
     description: 'what an OAuth token asks for',
@@ -46,23 +56,49 @@ const settings: Setting[] = [
   rateLimitSetting('8/s,50/min'),
 ]
 
-function credentialsFor(
+function oauthClient(values: Record<string, string>, timeoutMs: number): OAuthClient | undefined {
+  if (!values.CLIENT_ID) return undefined
+  return {
+    clientId: values.CLIENT_ID,
+    clientSecret: values.CLIENT_SECRET,
+    authorizeUrl: values.AUTHORIZE_URL ?? '',
+    token: { url: `${values.API_URL}/oauth2/token`, encoding: 'form', timeoutMs },
+    scope: values.SCOPES?.replaceAll(',', ' '),
+    pkce: true,
+    exchangeWith: ['client_id', 'client_secret', 'redirect_uri'],
+    refreshWith: ['client_id', 'client_secret'],
+  }
+}
+
+function accessFor(
   { id, values }: ConnectionConfig,
-  { sql, timeoutMs }: Surroundings,
+  { sql, vault, stored, authorized }: Surroundings,
+  oauth: OAuthClient | undefined,
   budget: Budget,
-): Credentials | undefined {
-  const { ACCESS_TOKEN: token, CLIENT_ID: clientId, CLIENT_SECRET: clientSecret, SCOPES: scopes = '' } = values
-  if (token) return fixedHeader('authorization', `Bearer ${token}`, token)
-  if (!clientId || !clientSecret) return undefined
-  return clientCredentials({
-    endpoint: { url: `${values.API_URL}/oauth2/token`, encoding: 'json', timeoutMs },
+): { credentials: Credentials; credentialsRemedy: string } | undefined {
+  const { ACCESS_TOKEN: token, GRANT: grant, SCOPES: scopes = '' } = values
+  if (token) {
+    return {
+      credentials: fixedHeader('authorization', `Bearer ${token}`, token),
+      credentialsRemedy: `The token is wrong, expired or revoked. Make a new one in Stora's back office and ${howToReplace(id, stored, 'STORA_ACCESS_TOKEN')}.`,
+    }
+  }
+  if (!oauth) return undefined
+  // Client credentials read the application owner's account, which a connection for another operator must never do.
+  if (grant ? grant === 'authorization_code' : stored || authorized) {
+    return { credentials: storedTokens(sql, vault, id, oauth, budget), credentialsRemedy: authorizeRemedy(id) }
+  }
+  const remedy = `Check the application in Stora's back office, and ${howToReplace(id, stored, 'STORA_CLIENT_ID and STORA_CLIENT_SECRET')}.`
+  const credentials = clientCredentials({
+    endpoint: { ...oauth.token, encoding: 'json' },
     budget,
-    clientId,
-    clientSecret,
+    clientId: oauth.clientId,
+    clientSecret: oauth.clientSecret ?? '',
     scopes: scopes.split(','),
     granted: { load: () => loadGrantedScopes(sql, id), save: (granted) => saveGrantedScopes(sql, id, granted) },
-    remedy: "Check STORA_CLIENT_ID and STORA_CLIENT_SECRET against the application in Stora's back office.",
+    remedy,
   })
+  return { credentials, credentialsRemedy: remedy }
 }
 
 export const stora: SourceKind = {
@@ -78,27 +114,24 @@ export const stora: SourceKind = {
       : []
   },
 
+  secretsNeeded: (values) => [values.CLIENT_ID ? 'CLIENT_SECRET' : 'ACCESS_TOKEN'],
+
   connect(config, surroundings) {
     const { id, values } = config
+    const { sql, timeoutMs, stored, toleranceSeconds } = surroundings
+    const origin = values.API_URL ?? ''
     const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
-    const budget = createBudget(surroundings.sql, id, limits)
-    const credentials = credentialsFor(config, surroundings, budget)
-    const client =
-      credentials &&
-      createClient({
-        budget,
-        credentials,
-        timeoutMs: surroundings.timeoutMs,
-        refusalIn: storaRefusal,
-        credentialsRemedy:
-          "The token is wrong, expired or revoked. Make a new one in Stora's back office and set STORA_ACCESS_TOKEN.",
-      })
+    const budget = createBudget(sql, id, limits)
+    const oauth = oauthClient(values, timeoutMs)
+    const access = accessFor(config, surroundings, oauth, budget)
+    const client = access && createClient({ ...access, budget, timeoutMs, refusalIn: storaRefusal })
     return {
       id,
       resources: storaResources,
-      api: client && storaApi(client, values.API_URL ?? '', msPerCall(limits)),
-      webhooks: storaWebhooks(surroundings.toleranceSeconds),
-      webhookSecrets: values.WEBHOOK_SECRET?.split(',') ?? [],
+      api: client && storaApi(client, origin, msPerCall(limits)),
+      endpoints: client && storaEndpoints(client, origin, howToReplace(id, stored, 'STORA_WEBHOOK_SECRET')),
+      webhooks: storaWebhooks(toleranceSeconds),
+      oauth: values.GRANT === 'client_credentials' ? undefined : oauth,
     }
   },
 }

@@ -1,9 +1,46 @@
 import { isObject, type JsonObject, valueAt } from '../../../support/json.ts'
 import { asBigint, type Field, instant, minorUnits, text } from '../../fields.ts'
-import { type Declaration, defineResource, type Fields, type ListDeclaration, type Resource } from '../../resource.ts'
+import {
+  type Declaration,
+  defineResource,
+  type Fields,
+  type ListDeclaration,
+  type PersonalData,
+  type Resource,
+} from '../../resource.ts'
+
+const personal: PersonalData = {
+  resource: 'contacts',
+  keep: [
+    'id',
+    'status',
+    'type',
+    'source',
+    'marketing_source',
+    'use_case',
+    'tenancies_count',
+    'created_at',
+    'updated_at',
+  ],
+  owners: ['contact', 'resource'],
+  erase: [
+    'name',
+    'title',
+    'content',
+    'description',
+    'note',
+    'lost_reason',
+    'cancellation_reason',
+    'purchase_order_number',
+    'payment_url',
+    'metadata',
+    '_links',
+  ],
+  through: ['subscriptions', 'tasks'],
+}
 
 export function declare(declaration: Declaration): Resource {
-  return defineResource({ schema: 'stora', volatile: ['_links'] }, declaration)
+  return defineResource({ schema: 'stora', volatile: ['_links'], personal }, declaration)
 }
 
 export function money(note?: string): Field {

@@ -1,0 +1,63 @@
+import { type Copy, observe } from '../../mirror/observation.ts'
+import { rowOf } from '../../mirror/rows.ts'
+import type { Column, Resource } from '../../sources/resource.ts'
+import { isObject, type JsonObject } from '../../support/json.ts'
+import { type Finding, warning } from './finding.ts'
+
+function compare(
+  records: JsonObject[],
+  columns: Column[],
+  alsoKnown: string[],
+  prefix = '',
+): { unknown: string[]; missing: string[] } {
+  const sent = new Set(records.flatMap(Object.keys))
+  const expected = new Set(columns.map((column) => column.path[0] ?? ''))
+  return {
+    unknown: [...sent].filter((key) => !expected.has(key) && !alsoKnown.includes(key)).map((key) => prefix + key),
+    missing: records.length > 0 ? [...expected].filter((key) => !sent.has(key)).map((key) => prefix + key) : [],
+  }
+}
+
+/** How real records differ from our columns. Only names are reported, so that the output can be shared. */
+export function checkFields(subject: string, resource: Resource, sample: unknown[]): Finding[] {
+  if (resource.sharesTable) return []
+  const records = sample.filter(isObject)
+  const parts = [
+    compare(records, resource.columns, [
+      resource.idField,
+      resource.scopeColumn ?? '',
+      ...(resource.volatile ?? []),
+      ...resource.children.map((c) => c.field),
+    ]),
+    ...resource.children.map(({ field, columns, nestedIn = '' }) =>
+      compare(records.flatMap((record) => record[field]).filter(isObject), columns, [nestedIn], `${field}.`),
+    ),
+  ]
+  const at = { resources: [], scope: '', stamp: { origin: 'read', vendorMs: null, observedMs: 0 } } as const
+  const copies = records
+    .flatMap((record) => observe(resource, record, { ...at, resources: [] }))
+    .filter((seen): seen is Copy => seen.kind === 'copy')
+  const misfits = copies.flatMap(({ id, content }) => [
+    ...rowOf(resource, { id, scope: '', parent_id: null }, content).misfits,
+  ])
+  const kinds: [string, string[], string][] = [
+    [
+      'Unknown fields',
+      parts.flatMap((part) => part.unknown),
+      'They are kept in raw. Report the names to have columns added.',
+    ],
+    [
+      'Missing fields',
+      parts.flatMap((part) => part.missing),
+      `None of ${records.length} sampled records had them, so their columns may stay null.`,
+    ],
+    [
+      'Values that do not fit',
+      misfits,
+      'These columns are null for such values, which stay in raw. Please report the names.',
+    ],
+  ]
+  return kinds.flatMap(([title, names, remedy]) =>
+    names.length > 0 ? [warning(subject, `${title}: ${[...new Set(names)].join(', ')}.`, remedy)] : [],
+  )
+}
