@@ -56,6 +56,7 @@ test('an implausible share of deletions stops the whole sweep until it is allowe
   world.many('contacts', 200)
   const held = await world.run('sync', '--full')
   expect(held).toMatchObject({ code: 1, stderr: expect.stringMatching(/30 of 30 contacts.*--allow-mass-delete/) })
+  expect((await world.run('sync', '--full')).code).toBe(1)
   expect([await world.count('contacts'), await world.count('sites')]).toEqual([230, 2])
   expect(await world.run('status')).toMatchObject({ code: 1, stdout: expect.stringContaining('--allow-mass-delete') })
   await world.sync('--full', '--allow-mass-delete')

@@ -7,7 +7,7 @@ export interface PendingGroup {
   scope: string
   /** Those not held back after a failed read. */
   ready: number
-  failing: number
+  postponed: number
   firstMs: number | null
   lastMs: number | null
   nextRetryMs: number | null
@@ -27,7 +27,7 @@ export async function pendingGroups(sql: Queryable, connectionId: string): Promi
     with clock as (select ${sql.unsafe(NOW_MS)} as now)
     select resource, scope, now,
       count(*) filter (where ready)::int as ready,
-      count(*) filter (where failures > 0)::int as failing,
+      count(*) filter (where not ready)::int as postponed,
       min(pending_since_ms) filter (where ready) as "firstMs",
       max(marked_ms) filter (where ready) as "lastMs",
       min(retry_ms) filter (where not ready) as "nextRetryMs"

@@ -25,7 +25,7 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
 
 /** More than an operator would delete in the ordinary way, as when the credentials are another account's. */
 function isImplausible(absent: number, held: number): boolean {
-  return (absent >= 5 && absent > held / 2) || (absent >= 25 && absent > held / 5)
+  return (absent >= 5 && absent >= held / 2) || (absent >= 25 && absent > held / 5)
 }
 
 /** With no single read to ask, a second complete walk has to agree that the records are absent. */
@@ -69,7 +69,10 @@ export async function holdIfImplausible(session: Session, swept: Swept[]): Promi
   const suspect = swept.filter(({ absence }) => isImplausible(absence.ids.length, absence.held))
   const absent = swept.reduce((sum, { absence }) => sum + absence.ids.length, 0)
   const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
-  if (suspect.length === 0 && !isImplausible(absent, held)) return undefined
+  // The other account's rows dilute the share by the next sweep, so a hold lasts until most of the absent are back.
+  const heldBefore = swept.reduce((sum, { list }) => sum + list.state.held_deletions, 0)
+  const stillHeld = heldBefore > 0 && absent > heldBefore / 2
+  if (suspect.length === 0 && !isImplausible(absent, held) && !stillHeld) return undefined
   for (const { list, absence } of swept) {
     await saveList(session.sql, list, { swept_from_ms: null, held_deletions: absence.ids.length })
   }

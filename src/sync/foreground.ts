@@ -44,18 +44,20 @@ async function reconcileOnce(session: Session, { full = false, allowMassDelete }
 async function settlePending(session: Session): Promise<number> {
   const { sql, connection } = session
   await retryNow(sql, connection.id)
-  for (let failures = 0; failures < FAILED_READS_BEFORE_STOPPING; failures += 1) {
+  let finished = false
+  for (let failures = 0; !finished && failures < FAILED_READS_BEFORE_STOPPING; failures += 1) {
     try {
       await pull(session, true)
-      break
+      finished = true
     } catch (error) {
       if (!(error instanceof UpstreamError)) throw error
       session.log.warn(error.message)
       if (isRefusal(error, 'unauthorized')) break
     }
   }
+  // After a finished pull, a record that is ready was marked only just now, and is no failure.
   const groups = await pendingGroups(sql, connection.id)
-  return groups.reduce((sum, group) => sum + group.failing, 0)
+  return groups.reduce((sum, group) => sum + group.postponed + (finished ? 0 : group.ready), 0)
 }
 
 /** One whole reconciliation in this process, whether or not workers are running. */

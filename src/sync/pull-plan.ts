@@ -31,6 +31,8 @@ export interface PullState {
   heat: number
   heatMs: number
   round?: Round
+  /** When its last read failed. Such a list goes after the others, so that it cannot hold them up. */
+  failedMs?: number
 }
 
 /** With no single read, a record is still not worth more calls than this; the next sweep will see to it. */
@@ -45,6 +47,7 @@ export function heatAt(state: PullState | null, now: number): number {
  * the payloads already show and every record that joins the round makes its pages cheaper.
  */
 export function roundStartsAt(group: PendingGroup, state: PullState | null): number {
+  if (state?.round) return 0
   const busy = group.ready + heatAt(state, group.now)
   const lull = (group.lastMs ?? 0) + clamp(busy * 25, 100, 5000)
   const atLatest = (group.firstMs ?? 0) + clamp(busy * 1000, 2000, 300_000)

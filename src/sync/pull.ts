@@ -82,6 +82,9 @@ async function pullOnce(session: Session, list: List, group: PendingGroup): Prom
     await saveList(session.sql, list, { pull: { heat, heatMs: group.now, round: await step(session, list, round) } })
   } catch (error) {
     const skipped = reasonToSkip(session, list, error)
+    if (isRefusal(error, 'transient')) {
+      await saveList(session.sql, list, { pull: { heat, heatMs: group.now, round, failedMs: group.now } })
+    }
     if (!skipped) throw error
     // The payloads stand. Once access is granted, the list is reconciled from its cursor.
     await abandon(session.sql, list.key, group.now)
@@ -123,9 +126,14 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
       if (group.nextRetryMs !== null) waits.push(group.nextRetryMs - group.now)
       if (group.ready === 0) continue
       const list = await openList(session, resource, group.scope)
-      const waitMs = atOnce || list.state.pull?.round ? 0 : roundStartsAt(group, list.state.pull) - group.now
+      const waitMs = atOnce ? 0 : roundStartsAt(group, list.state.pull) - group.now
       if (waitMs > 0) waits.push(waitMs)
-      else ready.push({ list, group, served: lastServed.get(`${group.resource} ${group.scope}`) ?? 0 })
+      else
+        ready.push({
+          list,
+          group,
+          served: list.state.pull?.failedMs ?? lastServed.get(`${group.resource} ${group.scope}`) ?? 0,
+        })
     }
     // A read with many expansions goes first, since it may settle the others.
     const expansions = ({ list }: (typeof ready)[number]): number => list.resource.expand?.length ?? 0

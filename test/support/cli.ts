@@ -9,6 +9,9 @@ import { inject, onTestFinished } from 'vitest'
 /** Nothing listens here, so a test that forgets to name its stand-in still stays on loopback. */
 export const NOWHERE = 'http://127.0.0.1:9'
 
+/** These processes live for seconds, so the optimising compilers cost more than they save. */
+const QUICK_START = ['--max-opt=1', '--liftoff-only']
+
 export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'unitmirror-test-'))
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
@@ -16,7 +19,7 @@ export function scratchFolder() {
 }
 
 export function launch(args, env = {}, { cwd = scratchFolder(), input = '', node = process.execPath } = {}) {
-  const child = spawn(node, [inject('cli'), ...args], {
+  const child = spawn(node, [...QUICK_START, inject('cli'), ...args], {
     cwd,
     env: {
       PATH: process.env.PATH,
