@@ -23,6 +23,7 @@ type Figures = ConnectionStatus & { recent: RecentEvents[] }
 
 const OUTCOMES = ['received', 'applied', 'ignored', 'failed']
 const STATES: ResourceHealth['state'][] = ['fresh', 'stale', 'backfilling', 'failing', 'skipped']
+const MAX_RECENT_EVENTS = 50_000
 const QUANTILES = [0.5, 0.95, 0.99, 1]
 
 const timestamp = (time: Date | null): number | [] => (time ? time.getTime() / 1000 : [])
@@ -31,7 +32,7 @@ const CONNECTION_METRICS: Metric<Figures>[] = [
   { name: 'healthy', help: '1 unless `unitmirror status` reports a problem.', read: (c) => Number(c.healthy) },
   {
     name: 'recent_events',
-    help: 'Events received in the last five minutes, by their outcome so far.',
+    help: `Events received in the last five minutes (at most the newest ${MAX_RECENT_EVENTS}), by their outcome so far.`,
     read: ({ recent }) =>
       OUTCOMES.map((outcome) => [{ outcome }, recent.find((r) => r.status === outcome)?.events ?? 0]),
   },
@@ -90,7 +91,10 @@ function readRecentEvents(sql: Sql): Promise<RecentEvents[]> {
   return sql<RecentEvents[]>`
     select connection_id, status, count(*)::int as events,
       percentile_disc(${QUANTILES}::float8[]) within group (order by date_part('epoch', applied_at - received_at)) as lags
-    from unitmirror.events where received_at > now() - interval '5 minutes'
+    from (
+      select connection_id, status, received_at, applied_at from unitmirror.events
+      where received_at > now() - interval '5 minutes' order by received_at desc limit ${MAX_RECENT_EVENTS}
+    ) as recent
     group by connection_id, status`
 }
 
