@@ -1,0 +1,87 @@
+create or replace view reports_base.stora_customers as
+select connection_id, id as customer_id, full_name as customer_name, email, phone_number as phone
+from stora.contacts where deleted_at is null;
+
+create or replace view reports_base.stora_rentals as
+select
+  connection_id, site_id, id as rental_id, contact_id as customer_id,
+  coalesce(starts_at, created_at, synced_at) as starts_at, ends_at
+from stora.tenancies where deleted_at is null;
+
+create or replace view reports_base.stora_subscriptions as
+select
+  s.connection_id,
+  coalesce(s.site_id, (select site_id from stora.tenancies t
+    where (t.connection_id, t.id) = (s.connection_id, s.tenancy_id))) as site_id,
+  s.id as subscription_id,
+  coalesce(s.tenancy_id, (select min(id) from stora.tenancies t
+    where (t.connection_id, t.subscription_id) = (s.connection_id, s.id) and t.deleted_at is null)) as rental_id,
+  s.contact_id as customer_id,
+  s.status,
+  coalesce(s.status not in ('active', 'cancelled', 'canceled', 'ended'), false) as unknown_status,
+  s.billing_period,
+  reports_base.stora_periods_per_year(s.billing_period) as periods_per_year,
+  coalesce(s.starts_at, s.created_at, s.synced_at) as starts_at,
+  coalesce(s.ends_at, case when s.cancelled then least(s.updated_at, s.synced_at) else 'infinity' end) as ends_at
+from stora.subscriptions s where s.deleted_at is null;
+
+create or replace view reports_base.stora_charges as
+select
+  connection_id, subscription_id, coalesce(type = 'unit_type', false) as is_rent, item_id as unit_type_id,
+  coalesce(quantity, 1) as quantity, upper(currency) as currency, price_minor * coalesce(quantity, 1) as amount_minor
+from stora.subscription_line_items;
+
+create or replace function reports_base.stora_yearly_charges(lines jsonb, billing_period text)
+returns table (currency text, yearly_minor numeric)
+language sql immutable parallel safe rows 2
+begin atomic
+  select upper(line->'price'->>'currency'),
+    reports_base.number_in(line->'price'->'amount') * coalesce(reports_base.number_in(line->'quantity'), 1)
+      * reports_base.stora_periods_per_year(billing_period)
+  from jsonb_array_elements(case jsonb_typeof(lines) when 'array' then lines end) as line;
+end;
+
+create or replace view reports_base.stora_price_changes as
+with versions as (
+  select connection_id, id, valid_from, valid_to, sequence,
+    raw->'line_items' as lines, raw->>'billing_period' as period, raw->>'updated_at' as updated_at
+  from unitmirror.past_versions where resource = 'subscriptions'
+  union all
+  select connection_id, id, synced_at, null, null, raw->'line_items', raw->>'billing_period', raw->>'updated_at'
+  from stora.subscriptions s
+  where exists (select from unitmirror.past_versions p
+    where (p.connection_id, p.resource, p.id) = (s.connection_id, 'subscriptions', s.id))
+), pairs as (
+  select *, lead(lines) over later as next_lines, lead(period) over later as next_period,
+    lead(updated_at) over later as next_updated_at
+  from versions
+  window later as (partition by connection_id, id order by valid_from, sequence)
+)
+select
+  connection_id, id as subscription_id, change.currency,
+  -- When Stora says that it changed, or else when we saw it.
+  least(reports_base.instant_in(nullif(next_updated_at, updated_at)), valid_to) as changed_at,
+  change.yearly_minor
+from pairs, lateral (
+  select currency, sum(yearly_minor) as yearly_minor
+  from (
+    select currency, yearly_minor from reports_base.stora_yearly_charges(next_lines, next_period)
+    union all
+    select currency, -yearly_minor from reports_base.stora_yearly_charges(lines, period)
+  ) as sides
+  group by currency having sum(yearly_minor) <> 0
+) as change
+where valid_to is not null and (lines, period) is distinct from (next_lines, next_period);
+
+create or replace view reports_base.stora_price_records as
+select connection_id, least(min(synced_at), (select min(valid_from) from unitmirror.past_versions p
+  where (p.connection_id, p.resource) = (s.connection_id, 'subscriptions'))) as since
+from stora.subscriptions s group by connection_id;
+
+create or replace view reports_base.stora_unfinished_orders as
+select
+  connection_id, site_id, id as order_id, contact_id as customer_id, upper(currency) as currency,
+  total_minor::numeric + coalesce(one_time_total_minor, 0) as total_minor,
+  -- Stora gives no time of finalizing. It was no later than the last change.
+  coalesce(updated_at, created_at, synced_at) as finalized_at
+from stora.orders where deleted_at is null and status = 'finalized';

@@ -1,0 +1,41 @@
+create or replace view reports.occupancy_daily as
+with spans as (
+  select v.connection_id, v.site_id, v.state, v.area_sq_ft, v.state in ('occupied', 'overlocked') as is_let,
+    reports_base.local_day(v.valid_from, c.time_zone) as first_day,
+    reports_base.local_day(v.valid_to, c.time_zone) as end_day
+  from reports_base.unit_versions v
+  left join unitmirror.connections c on c.id = v.connection_id
+), steps as (
+  select connection_id, site_id, day,
+    sum(step) as units,
+    sum(step) filter (where is_let) as occupied_units,
+    sum(step) filter (where state = 'unknown') as unknown_status_units,
+    sum(step * area_sq_ft) as area,
+    sum(step * area_sq_ft) filter (where is_let) as occupied_area
+  from spans, lateral (values (first_day, 1), (end_day, -1)) as edge (day, step)
+  where day is not null
+  group by connection_id, site_id, day
+), levels as (
+  select connection_id, site_id, day, lead(day) over so_far as next_day, min(day) over so_far as record_begins,
+    (sum(units) over so_far)::int as units,
+    coalesce(sum(occupied_units) over so_far, 0)::int as occupied_units,
+    coalesce(sum(unknown_status_units) over so_far, 0)::int as unknown_status_units,
+    sum(area) over so_far as area, coalesce(sum(occupied_area) over so_far, 0) as occupied_area
+  from steps
+  window so_far as (partition by connection_id, site_id order by day)
+)
+select
+  l.connection_id, l.site_id, s.site_name, s.currency, l.day + later as day, units, occupied_units,
+  reports_base.percent(occupied_units, units) as unit_occupancy_pct,
+  reports_base.percent(occupied_area, area) as area_occupancy_pct,
+  unknown_status_units, record_begins
+from levels l
+left join unitmirror.connections c on c.id = l.connection_id
+left join reports_base.sites s using (connection_id, site_id)
+cross join generate_series(0, coalesce(next_day - 1, reports_base.local_day(now(), c.time_zone)) - l.day) as later
+where units > 0;
+
+comment on view reports.occupancy_daily is
+  'A row per site and local day: the units'' statuses as we knew them at the end of that day, or now for today. '
+  'record_begins is the day on which the site''s units were first mirrored; nothing earlier can be known. '
+  'Areas are the unit types'' present ones.';

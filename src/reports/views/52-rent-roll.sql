@@ -1,0 +1,55 @@
+create or replace view reports.rent_roll as
+with let as (
+  select u.*, coalesce(r.customer_id, s.customer_id) as customer_id, r.starts_at, r.ends_at,
+    s.billing_period, s.status as subscription_status, u.yearly_rent_minor / 12 as rent_minor
+  from reports_base.unit_rents u
+  left join reports_base.rentals r using (connection_id, rental_id)
+  left join reports_base.subscriptions s using (connection_id, subscription_id)
+  where u.is_let
+), debts as (
+  -- A debt shows once: on the first unit of its rental, or if it has none, on the customer's first at that site.
+  select d.connection_id, coalesce(by_rental.unit_id, by_customer.unit_id) as unit_id,
+    sum(d.balance_minor) as balance_minor
+  from reports_base.receivables d
+  left join (
+    select connection_id, rental_id, currency, min(unit_id) as unit_id from let group by 1, 2, 3
+  ) as by_rental on (by_rental.connection_id, by_rental.rental_id) = (d.connection_id, d.rental_id)
+    and (by_rental.currency is null or by_rental.currency = d.currency)
+  left join (
+    select connection_id, site_id, customer_id, currency, min(unit_id) as unit_id from let group by 1, 2, 3, 4
+  ) as by_customer on d.rental_id is null
+    and (by_customer.connection_id, by_customer.site_id, by_customer.customer_id, by_customer.currency)
+      = (d.connection_id, d.site_id, d.customer_id, d.currency)
+  where not d.unknown_status
+  group by 1, 2
+), rounded as (
+  -- The largest fractions are rounded up and the rest down, so that a site's rows add up to its contracted rent.
+  select *, floor(rent_minor) + (row_number() over site <= round(sum(yearly_rent_minor) over site / 12)
+    - sum(floor(rent_minor)) over site)::int as rounded_minor
+  from let
+  window site as (partition by site_id, connection_id, currency
+    order by rent_minor - floor(rent_minor) desc nulls last, unit_id
+    rows between unbounded preceding and unbounded following)
+)
+select
+  u.connection_id, u.site_id, s.site_name, u.currency, u.unit_id, u.unit_name, u.unit_type_name, u.status,
+  u.customer_id, p.customer_name,
+  reports_base.local_day(u.starts_at, c.time_zone) as move_in,
+  reports_base.local_day(u.ends_at, c.time_zone) as move_out,
+  reports_base.major(u.rounded_minor, u.currency) as monthly_rent,
+  reports_base.major(u.yearly_list_minor / 12, u.currency) as list_price,
+  reports_base.major((u.yearly_rent_minor - u.yearly_list_minor) / 12, u.currency) as rate_variance,
+  reports_base.major(coalesce(d.balance_minor, case when u.customer_id is not null then 0 end), u.currency) as balance,
+  u.billing_period, u.subscription_status, round(u.area_sq_ft, 2) as area_sq_ft,
+  u.unit_type_id, u.rental_id, u.subscription_id
+from rounded u
+left join debts d using (connection_id, unit_id)
+left join reports_base.sites s using (connection_id, site_id)
+left join reports_base.customers p using (connection_id, customer_id)
+left join unitmirror.connections c on c.id = u.connection_id;
+
+comment on view reports.rent_roll is
+  'A row per occupied or overlocked unit. monthly_rent is the unit''s share of its rental''s rent, before coupons and '
+  'without tax, protection or products; it is null with no live subscription or an unknown billing period. A site''s '
+  'rows add up to its contracted_rent. balance is what the rental owes, shown on one of its units only. '
+  'Former customers'' debts are in reports.aged_receivables.';
