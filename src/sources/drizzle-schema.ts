@@ -27,7 +27,11 @@ function drizzleTable({ schema, name, slots, key, indexes }: Table): pg.PgTable 
       names.map((column) => table[column]) as [pg.ExtraConfigColumn]
     return [
       pg.primaryKey({ name: `${name}_pkey`, columns: pick(key) }),
-      ...indexes.map((column) => pg.index(`${name}_${column}_index`).on(...pick([column]))),
+      ...indexes.map((index) => {
+        if (typeof index === 'string') return pg.index(`${name}_${index}_index`).on(...pick([index]))
+        const built = pg.index(`${name}_${index.name}_index`).on(...pick(index.columns))
+        return index.where ? built.where(sql.raw(index.where)) : built
+      }),
     ]
   })
 }

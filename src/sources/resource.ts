@@ -4,12 +4,16 @@ import type { Field } from './fields.ts'
 /** Keyed by the API's field name. A dotted path reaches into an object and gives a column with underscores. */
 export type Fields = Record<string, Field>
 
+/** A column's name, or an index on several columns or on only some rows. */
+export type Index = string | { name: string; columns: string[]; where?: string }
+
 export interface ListDeclaration {
   table: string
   comment: string
   fields: Fields
   /** The field in which an item holds further items; they follow it, with `parent_position` set. */
   nestedIn?: string
+  indexes?: Index[]
 }
 
 export interface Declaration {
@@ -25,7 +29,7 @@ export interface Declaration {
   wrapper?: string
   /** Relations to expand when a pending record is read, the most useful first. */
   expand?: string[]
-  indexes?: string[]
+  indexes?: Index[]
   /** A SQL condition for the rows that reconciliation checks on every run where the list has no time filter. */
   likelyToChange?: string
   /** A list that seldom outgrows one page. Until it does, a filter would save no call, so none is probed. */
@@ -74,6 +78,7 @@ export interface ChildTable {
   comment: string
   field: string
   nestedIn?: string
+  indexes?: Index[]
   parentColumn: string
   columns: Column[]
 }

@@ -1,6 +1,6 @@
 import { quoteName, quoteText } from '../db/client.ts'
 import { childSlots, recordSlots, type Slot } from './layout.ts'
-import type { Resource } from './resource.ts'
+import type { Index, Resource } from './resource.ts'
 
 export interface Table {
   schema: string
@@ -8,7 +8,7 @@ export interface Table {
   comment: string
   slots: Slot[]
   key: string[]
-  indexes: string[]
+  indexes: Index[]
 }
 
 const CONNECTION: Slot = { name: 'connection_id', type: 'text', comment: "The connection's name." }
@@ -31,7 +31,7 @@ export function tablesOf(resource: Resource): Table[] {
       comment: `${child.comment} Join to ${name} to leave out deleted records.`,
       slots: [CONNECTION, ...childSlots(child)],
       key: ['connection_id', child.parentColumn, 'position'],
-      indexes: [],
+      indexes: child.indexes ?? [],
     })),
   ]
 }

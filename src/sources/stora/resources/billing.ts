@@ -1,8 +1,43 @@
 import { decimal, flag, instant, relation, text } from '../../fields.ts'
-import type { Resource } from '../../resource.ts'
+import type { Index, Resource } from '../../resource.ts'
 import { declare, linesLookCut, money } from './declare.ts'
 
 const timestamps = { created_at: instant('May be null on a draft.'), updated_at: instant('Stora may not send this.') }
+
+/** All that the revenue report reads of an invoice, so that it need not visit rows which are mostly `raw`. */
+const figures: Index = {
+  name: 'figures',
+  columns: [
+    'created_at',
+    'finalized_at',
+    'paid_at',
+    'period_start',
+    'period_end',
+    'total_minor',
+    'subtotal_minor',
+    'tax_minor',
+    'amount_due_minor',
+    'amount_paid_minor',
+    'pre_payment_credit_notes_amount_minor',
+    'connection_id',
+    'site_id',
+    'currency',
+    'status',
+    'deleted_at',
+  ],
+}
+
+// The views in src/reports/views repeat these two conditions, which is what lets Postgres use the indexes.
+const unsettled: Index = {
+  name: 'unsettled',
+  columns: ['connection_id'],
+  where: `status is null or status not in ('draft', 'paid', 'uncollectible', 'void')`,
+}
+const deposits: Index = {
+  name: 'deposits',
+  columns: ['connection_id', 'invoice_id'],
+  where: `type = 'security_deposit' or description ilike 'security deposit%'`,
+}
 
 export const billing: Resource[] = [
   declare({
@@ -10,13 +45,14 @@ export const billing: Resource[] = [
     singular: 'invoice',
     comment: 'Bills for a cycle of a subscription, a deposit or a one-off sale.',
     expand: ['contact', 'subscription'],
-    indexes: ['contact_id', 'subscription_id', 'created_at'],
+    indexes: ['contact_id', 'subscription_id', figures, unsettled],
     likelyToChange: `status in ('draft', 'open')`,
     looksCut: linesLookCut,
     lists: {
       line_items: {
         table: 'invoice_line_items',
         comment: 'The lines of an invoice.',
+        indexes: [deposits],
         fields: {
           type: text(),
           description: text(),
