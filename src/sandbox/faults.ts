@@ -1,4 +1,3 @@
-import type { ServerResponse } from 'node:http'
 import type { Context, MiddlewareHandler } from 'hono'
 import { type Call, callOf } from './calls.ts'
 import type { SandboxEnv } from './loopback.ts'
@@ -40,15 +39,15 @@ async function play(fault: Fault, c: Context<SandboxEnv>, word: WordFault): Prom
     case 'html':
       return gatewayPage(200, 'Down for maintenance')
     case 'hang':
-      return untilClosed(outgoing)
+      return noAnswer()
     case 'reset':
       outgoing.socket?.resetAndDestroy()
-      return untilClosed(outgoing)
+      return noAnswer()
     case 'half_body': {
       const body = Buffer.from(c.finalized ? await c.res.text() : '{"meta":{"request_id":"never finished"}}')
       outgoing.writeHead(200, { 'Content-Type': 'application/json', 'Content-Length': Math.max(body.length, 2) })
       outgoing.write(body.subarray(0, body.length >> 1), () => outgoing.destroy())
-      return untilClosed(outgoing)
+      return noAnswer()
     }
     default:
       return word(fault, c)
@@ -60,8 +59,10 @@ function gatewayPage(status: number, title: string): Response {
   return new Response(page, { status, headers: { 'Content-Type': 'text/html' } })
 }
 
-async function untilClosed(outgoing: ServerResponse): Promise<Response> {
-  if (!outgoing.destroyed) await new Promise((resolve) => outgoing.once('close', resolve))
-  // This header tells the Node adapter to write nothing more.
-  return new Response(null, { headers: { 'x-hono-already-sent': 'true' } })
+/**
+ * Never settles, so that the Node adapter writes nothing more. Its "already sent" header will not do: that is ignored
+ * once another server in the process has replaced the global Response.
+ */
+function noAnswer(): Promise<never> {
+  return new Promise(() => {})
 }
