@@ -1,15 +1,20 @@
 import { randomBytes } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { EmbeddedPostgres } from '../db/embedded/launcher.ts'
+import { signInLink } from '../http/signing.ts'
 import { startStoraSandbox } from '../sandbox/stora/index.ts'
 import { type App, type Basics, openAt } from './app.ts'
 import { DEMO_DATABASE, emptyDemoDatabase } from './demo-database.ts'
 import { startProcesses, takePort } from './processes.ts'
 
 const TRICKLE_MS = 3000
+const LINK_SECONDS = 7 * 86_400
 
 /** Runs the real pipeline against the sandbox. Returns once the mirror is filled; the trickle then goes on. */
-export async function startDemo(basics: Basics, embedded: EmbeddedPostgres): Promise<App> {
+export async function startDemo(
+  basics: Basics,
+  embedded: EmbeddedPostgres,
+): Promise<{ app: App; consoleLink: string }> {
   const { lifetime } = basics
   const listener = await takePort(basics, '127.0.0.1')
   await emptyDemoDatabase(embedded)
@@ -27,10 +32,12 @@ export async function startDemo(basics: Basics, embedded: EmbeddedPostgres): Pro
     connections: [{ id: 'stora', source: 'stora', values }],
   }
   const app = await openAt({ ...basics, settings }, embedded.url(DEMO_DATABASE), embedded)
-  await startProcesses(app, { listener, worker: true })
+  // It dies with the process and opens only sample data, so the link that it signs may be logged.
+  const demoKey = randomBytes(32).toString('hex')
+  await startProcesses(app, { listener, worker: true, demoKey })
   while ((await app.database.sql`select from unitmirror.runs where finished_at is not null`).length === 0) {
     await sleep(100, undefined, { signal: lifetime.signal })
   }
   lifetime.onEnd(sandbox.trickle(TRICKLE_MS))
-  return app
+  return { app, consoleLink: signInLink(listener.url, demoKey, LINK_SECONDS) }
 }

@@ -10,6 +10,8 @@ import { startSchedules } from './schedules.ts'
 export interface Roles {
   listener?: Listener
   worker: boolean
+  /** Marks the demo, and signs its console's link and sessions. */
+  demoKey?: string
 }
 
 export async function takePort({ settings, lifetime }: Basics, host = settings.host): Promise<Listener> {
@@ -34,7 +36,7 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
 }
 
 /** Starts the receiver, the workers or both, and arranges for them to drain when the command ends. */
-export async function startProcesses(app: App, { listener, worker }: Roles): Promise<void> {
+export async function startProcesses(app: App, { listener, worker, demoKey }: Roles): Promise<void> {
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
   await describeConnections(app)
@@ -46,6 +48,8 @@ export async function startProcesses(app: App, { listener, worker }: Roles): Pro
       directory,
       log,
       adminToken: app.settings.adminToken,
+      publicUrl: app.settings.publicUrl,
+      demoKey,
       completeAuthorization: authorizationCompleter(app, boss),
     })
     // The API client and the demo's sandbox share this process, and expect Node's own Request and Response.

@@ -10,7 +10,7 @@ const QUERY = 'select status, count(*) from stora.units where deleted_at is null
 
 export async function runDemo(basics: Basics, embedded: EmbeddedPostgres): Promise<undefined> {
   const { startDemo } = await import('../app/demo.ts')
-  const app = await startDemo(basics, embedded)
+  const { app, consoleLink } = await startDemo(basics, embedded)
   const { sites, units, invoices } = onlyRow(
     await app.database.sql<Record<'sites' | 'units' | 'invoices', number>[]>`
       select (select count(*)::int from stora.sites) as sites, (select count(*)::int from stora.units) as units,
@@ -19,6 +19,8 @@ export async function runDemo(basics: Basics, embedded: EmbeddedPostgres): Promi
   announce(app, [
     `The demo is running on sample data: ${counted(sites, 'site')}, ${counted(units, 'unit')} and ${counted(invoices, 'invoice')}.`,
     'Move-ins, payments and move-outs keep arriving as signed webhooks. Ctrl-C stops it.',
+    '',
+    `Open the console: ${consoleLink}`,
     '',
     'Try, in another terminal:',
     `  ${invocation()} sql --demo "${QUERY}"`,

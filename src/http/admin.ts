@@ -1,7 +1,6 @@
 import { createRoute, z } from '@hono/zod-openapi'
 import type { Sql } from '../db/client.ts'
 import { readStatus } from '../reports/status.ts'
-import { VERSION } from '../support/package.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
 
 const instant = z.iso.datetime().nullable()
@@ -49,18 +48,6 @@ const connectionStatus = z
   })
   .openapi('ConnectionStatus')
 
-const index = createRoute({
-  method: 'get',
-  path: '/',
-  operationId: 'getIndex',
-  summary: 'The version, and where to look next',
-  security: ADMIN_SECURITY,
-  responses: {
-    200: json('The index.', z.object({ name: z.string(), version: z.string(), links: z.array(z.string()) })),
-    ...ADMIN_REFUSALS,
-  },
-})
-
 const status = createRoute({
   method: 'get',
   path: '/api/status',
@@ -78,9 +65,6 @@ const status = createRoute({
 })
 
 export function mountAdmin(app: Routes, sql: Sql): void {
-  app.openapi(index, (c) =>
-    c.json({ name: 'unitmirror', version: VERSION, links: ['/api/status', '/metrics', '/openapi.json'] }, 200),
-  )
   app.openapi(status, async (c) => {
     const connections = await readStatus(sql)
     return c.json({ healthy: connections.every((connection) => connection.healthy), connections }, 200)

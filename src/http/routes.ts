@@ -1,14 +1,20 @@
 import type { HttpBindings } from '@hono/node-server'
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi'
-import type { Handler } from 'hono'
+import type { Handler, Hono } from 'hono'
 import type { PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
-import { type Database, isOutage } from '../db/client.ts'
+import { badInput } from '../console/data/input.ts'
+import { createServices, type Services } from '../console/data/services.ts'
+import type { ConsoleEnv } from '../console/parts/layout.tsx'
+import type { Database } from '../db/client.ts'
 import { createInbox } from '../inbox/group-commit.ts'
 import type { Directory } from '../sources/source.ts'
-import { describeError } from '../support/errors.ts'
 import { mountAdmin } from './admin.ts'
-import { adminOnly } from './guard.ts'
+import { mountEventsApi } from './api/events.ts'
+import { mountReportsApi } from './api/reports.ts'
+import { mountSyncApi } from './api/sync.ts'
+import { explain } from './failures.ts'
+import { type Access, adminOnly, createGuard, type Guard } from './guard.ts'
 import { mountHealth } from './health.ts'
 import { mountMetrics } from './metrics.ts'
 import { type CompleteAuthorization, oauthCallback } from './oauth-callback.ts'
@@ -16,16 +22,16 @@ import { mountOpenApi, type Routes } from './openapi.ts'
 import { oauthCallbackRoute, webhookRoute } from './vendor-routes.ts'
 import { webhookHandler } from './webhooks.ts'
 
-export interface WebContext {
+export interface WebContext extends Access {
   database: Database
   boss: PgBoss
   directory: Directory
   log: Logger
-  adminToken: string | undefined
   completeAuthorization: CompleteAuthorization
 }
 
-const GUARDED_PATHS = ['/', '/api/*', '/metrics']
+const GUARDED_PATHS = ['/api/*', '/metrics']
+const CONSOLE_PATHS = ['/', '/login', '/logout', '/assets/*', '/reports/*', '/sync/*', '/events/*']
 
 /** Documents and mounts a route whose handler checks its own input, with no validator in front of it. */
 function mountUnvalidated(app: Routes, route: RouteConfig, handler: Handler<{ Bindings: HttpBindings }>): void {
@@ -33,10 +39,26 @@ function mountUnvalidated(app: Routes, route: RouteConfig, handler: Handler<{ Bi
   app.on(route.method, route.path.replace(/\{(\w+)\}/g, ':$1'), handler)
 }
 
+/** The console is loaded by its first visitor, so that a receiver starts without it. It guards its own pages. */
+function mountConsole(app: Routes, services: Services, guard: Guard, context: WebContext): void {
+  let pages: Promise<Hono<ConsoleEnv>> | undefined
+  for (const path of CONSOLE_PATHS) {
+    app.all(path, async (c) => {
+      pages ??= import('./console.ts').then(({ createConsole }) => createConsole(services, guard, context, context.log))
+      return (await pages).fetch(c.req.raw, c.env)
+    })
+  }
+}
+
 export function createRoutes(context: WebContext): Routes {
   const { database, boss, directory, log } = context
-  const app: Routes = new OpenAPIHono()
-  for (const path of GUARDED_PATHS) app.use(path, adminOnly(context.adminToken))
+  const app: Routes = new OpenAPIHono({
+    defaultHook(result) {
+      if (!result.success) throw badInput(result.error)
+    },
+  })
+  const guard = createGuard(context)
+  for (const path of GUARDED_PATHS) app.use(path, adminOnly(guard))
   mountUnvalidated(app, webhookRoute, webhookHandler(directory, createInbox(database, boss), log))
   mountUnvalidated(app, oauthCallbackRoute, oauthCallback(context.completeAuthorization))
   mountHealth(app, database)
@@ -44,12 +66,16 @@ export function createRoutes(context: WebContext): Routes {
   const monitoring = database.pool({ max: 2, query_timeout: 10, queue_timeout: 10, connect_timeout: 2 })
   mountAdmin(app, monitoring)
   mountMetrics(app, monitoring)
+  const services = createServices(database, boss, directory)
+  mountReportsApi(app, services)
+  mountSyncApi(app, services)
+  mountEventsApi(app, services)
+  mountConsole(app, services, guard, context)
   mountOpenApi(app)
   app.notFound((c) => c.json({ error: 'No such route.' }, 404))
-  app.onError((error, c) => {
-    log.error({ path: c.req.path }, describeError(error))
-    if (isOutage(error)) return c.json({ error: 'The database is away or too slow. Try again later.' }, 503)
-    return c.json({ error: 'The request failed. The log has the cause.' }, 500)
+  app.onError((thrown, c) => {
+    const { status, error } = explain(thrown, c, log)
+    return c.json({ error }, status)
   })
   return app
 }

@@ -1,0 +1,52 @@
+import { readStatus } from '../../reports/status.ts'
+import { untilClosed } from '../data/download.ts'
+import { parseInput } from '../data/input.ts'
+import { readOverview } from '../data/overview.ts'
+import { checkScope, scopeInput } from '../data/scope.ts'
+import type { Services } from '../data/services.ts'
+import { link } from '../links.ts'
+import { Heading, NoConnection } from '../parts/blocks.tsx'
+import { Caveats, Freshness } from '../parts/freshness.tsx'
+import { type PageContext, render } from '../parts/layout.tsx'
+import { Exceptions, Sites } from '../parts/overview-tables.tsx'
+import { ScopeMenu } from '../parts/scope-menu.tsx'
+import { type Figures, Tiles } from '../parts/tiles.tsx'
+import { ArrearsByAge, Moves, MrrTrend, OccupancyTrend, Revenue } from '../parts/trends.tsx'
+
+const FRAME = { title: 'Overview', section: 'Overview' } as const
+
+export async function overviewPage(c: PageContext, { sql, reports }: Services): Promise<Response> {
+  const scope = parseInput(scopeInput, c.req.query())
+  const sites = await checkScope(sql, scope)
+  const all = await readStatus(sql)
+  if (all.length === 0) return render(c, FRAME, [<Heading title="Overview" />, <NoConnection />])
+  const statuses = all.filter(({ id }) => id === (scope.connection ?? id))
+  const figures: Figures = {
+    ...(await readOverview(reports, scope, untilClosed(c.env.outgoing))),
+    complete: statuses.every(({ resources }) => resources.length > 0 && resources.every((r) => r.last_success_at)),
+    reportLink: (name) => link(`/reports/${name}`, scope),
+  }
+  return render(
+    c,
+    { ...FRAME, charts: true },
+    <>
+      <Heading title="Overview">
+        <Freshness statuses={statuses} />
+        <ScopeMenu scope={scope} connections={all.map(({ id }) => id)} sites={sites} link={(to) => link('/', to)} />
+      </Heading>
+      <Caveats statuses={statuses} />
+      <Tiles {...figures} />
+      <div class="columns">
+        <OccupancyTrend {...figures} />
+        <MrrTrend {...figures} />
+        <Exceptions {...figures} />
+        <ArrearsByAge {...figures} />
+      </div>
+      <Sites {...figures} />
+      <div class="columns">
+        <Moves {...figures} />
+        <Revenue {...figures} />
+      </div>
+    </>,
+  )
+}

@@ -1,0 +1,105 @@
+import type { Child } from 'hono/jsx'
+import { counted } from '../../support/words.ts'
+import type { Overview } from '../data/overview-schema.ts'
+import { DASH, money, number, percent } from '../display.ts'
+import type { Markup } from './layout.tsx'
+
+export interface Figures extends Overview {
+  /** Every resource has been read, so that no rows means none rather than not known. */
+  complete: boolean
+  reportLink(name: string): string
+}
+
+function Tile(props: { label: string; href: string; children: Child }): Markup {
+  return (
+    <a class="card tile" href={props.href}>
+      <span class="label">{props.label}</span>
+      {props.children}
+    </a>
+  )
+}
+
+function Figure({ value, notes = [] }: { value: string; notes?: (string | false)[] }): Markup {
+  return (
+    <>
+      <span class="figure">{value}</span>
+      {notes.map((note) => note && <small>{note}</small>)}
+    </>
+  )
+}
+
+function OccupancyFigure({ occupancy }: Figures): Markup {
+  const all = occupancy.find((row) => row.is_portfolio)
+  if (!all?.units) return <Figure value={DASH} notes={['No units in the mirror']} />
+  const [only, another] = occupancy.filter((row) => row.is_total && !row.is_portfolio)
+  const byRent = only && !another ? `, ${percent(only.economic_occupancy_pct)} by rent` : ''
+  const notes = [
+    `${number(all.occupied_units)} of ${counted(all.units, 'unit')} let`,
+    `${percent(all.area_occupancy_pct)} by area${byRent}`,
+  ]
+  return <Figure value={percent(all.unit_occupancy_pct)} notes={notes} />
+}
+
+function MrrFigures({ mrr, monthly_mrr, complete }: Figures): Markup {
+  const totals = mrr.filter((row) => row.is_total && (row.subscriptions !== 0 || (complete && row.currency)))
+  if (totals.length === 0) return <Figure value={DASH} />
+  return (
+    <>
+      {totals.map(({ currency, mrr: total, subscriptions, unknowns }) => {
+        const { opening = null, closing = null } = monthly_mrr.findLast((row) => row.currency === currency) ?? {}
+        // The movements can cover fewer sites than the total does.
+        const change = opening !== null && closing !== null && closing === total ? closing - opening : null
+        const notes = [
+          subscriptions === null ? 'A month' : `A month, from ${counted(subscriptions, 'subscription')}`,
+          change !== null &&
+            (change === 0
+              ? 'No change this month'
+              : `${change > 0 ? 'Up' : 'Down'} ${money(Math.abs(change), currency, 'whole')} this month`),
+          unknowns > 0 && `Leaves out ${counted(unknowns, 'unknown amount')}`,
+        ]
+        return <Figure value={money(total, currency, 'whole')} notes={notes} />
+      })}
+    </>
+  )
+}
+
+function ArrearsFigures({ arrears, complete }: Figures): Markup {
+  const totals = arrears.filter((row) => row.is_total)
+  if (totals.length === 0) return <Figure value={complete ? 'None' : DASH} />
+  return (
+    <>
+      {totals.map(({ currency, balance, over_30_days, customers, unknowns }) => {
+        const notes = [
+          `Owed by ${counted(customers, 'customer')}`,
+          `${money(over_30_days, currency, 'whole')} is over 30 days old`,
+          unknowns > 0 && `Leaves out ${counted(unknowns, 'unclear invoice')}`,
+        ]
+        return <Figure value={money(balance, currency, 'whole')} notes={notes} />
+      })}
+    </>
+  )
+}
+
+export function Tiles(figures: Figures): Markup {
+  const { reportLink, complete } = figures
+  const exceptions = figures.exceptions.reduce((sum, row) => sum + row.count, 0)
+  return (
+    <div class="tiles">
+      <Tile label="Unit occupancy" href={reportLink('occupancy')}>
+        <OccupancyFigure {...figures} />
+      </Tile>
+      <Tile label="Recurring revenue" href={reportLink('mrr')}>
+        <MrrFigures {...figures} />
+      </Tile>
+      <Tile label="Arrears" href={reportLink('aged_receivables')}>
+        <ArrearsFigures {...figures} />
+      </Tile>
+      <Tile label="Exceptions" href={reportLink('exceptions')}>
+        <Figure
+          value={exceptions > 0 ? number(exceptions) : complete ? 'None' : DASH}
+          notes={[exceptions > 0 && 'Units, orders and accounts for someone to look at']}
+        />
+      </Tile>
+    </div>
+  )
+}

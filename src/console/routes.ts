@@ -1,0 +1,42 @@
+import { Hono } from 'hono'
+import { eventKey, replayEvent, replayFailed } from './data/events.ts'
+import { parseInput } from './data/input.ts'
+import { chooseReport, csvDownload, reportInput, reportKey } from './data/reports.ts'
+import type { Services } from './data/services.ts'
+import { connectionKey, syncNow } from './data/sync.ts'
+import { eventPath } from './links.ts'
+import { eventPage } from './pages/event.tsx'
+import { eventsPage } from './pages/events.tsx'
+import { overviewPage } from './pages/overview.tsx'
+import { cataloguePage, reportPage } from './pages/reports.tsx'
+import { syncPage } from './pages/sync.tsx'
+import type { ConsoleEnv } from './parts/layout.tsx'
+
+/** The pages and their actions. Whoever mounts them puts the guard in front. */
+export function consolePages(services: Services): Hono<ConsoleEnv> {
+  const app = new Hono<ConsoleEnv>()
+  app.get('/', (c) => overviewPage(c, services))
+  app.get('/reports', cataloguePage)
+  app.get('/reports/:name', (c) => reportPage(c, services))
+  app.get('/reports/:name/csv', async (c) => {
+    const { name } = parseInput(reportKey, c.req.param())
+    return csvDownload(c, services, await chooseReport(services.sql, name, parseInput(reportInput, c.req.query())))
+  })
+  app.get('/sync', (c) => syncPage(c, services))
+  app.post('/sync/:connection', async (c) => {
+    await syncNow(services, parseInput(connectionKey, c.req.param()).connection, false)
+    return c.redirect('/sync', 303)
+  })
+  app.post('/sync/:connection/replay-failed', async (c) => {
+    await replayFailed(services, parseInput(connectionKey, c.req.param()).connection)
+    return c.redirect('/sync', 303)
+  })
+  app.get('/events', (c) => eventsPage(c, services))
+  app.get('/events/:connection/:id', (c) => eventPage(c, services))
+  app.post('/events/:connection/:id/replay', async (c) => {
+    const key = parseInput(eventKey, c.req.param())
+    await replayEvent(services, key)
+    return c.redirect(eventPath(key.connection, key.id), 303)
+  })
+  return app
+}

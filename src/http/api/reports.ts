@@ -1,0 +1,96 @@
+import { text } from 'node:stream/consumers'
+import { createRoute, z } from '@hono/zod-openapi'
+import { untilClosed } from '../../console/data/download.ts'
+import { PAGE_SIZE, wholeNumber } from '../../console/data/input.ts'
+import { readOverview } from '../../console/data/overview.ts'
+import { overviewSchema } from '../../console/data/overview-schema.ts'
+import {
+  chooseReport,
+  csvDownload,
+  pagedReportInput,
+  pageOfReport,
+  reportInput,
+  reportKey,
+} from '../../console/data/reports.ts'
+import { checkScope, scopeInput } from '../../console/data/scope.ts'
+import type { Services } from '../../console/data/services.ts'
+import { REPORTS } from '../../reports/catalogue.ts'
+import { formatBatches } from '../../reports/formats.ts'
+import { ADMIN_REFUSALS, ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
+
+const overview = createRoute({
+  method: 'get',
+  path: '/api/overview',
+  operationId: 'getOverview',
+  summary: 'Occupancy, MRR, arrears and exceptions, with a year of trends',
+  description:
+    'Money is in major units and kept apart by currency. Null means not known. /api/status says how fresh it is.',
+  security: ADMIN_SECURITY,
+  request: { query: scopeInput },
+  responses: { 200: json('The figures.', overviewSchema), ...API_REFUSALS },
+})
+
+const list = createRoute({
+  method: 'get',
+  path: '/api/reports',
+  operationId: 'listReports',
+  summary: 'The reports that there are',
+  security: ADMIN_SECURITY,
+  responses: {
+    200: json(
+      'The reports.',
+      z.object({ reports: z.array(z.object({ name: z.string(), title: z.string(), summary: z.string() })) }),
+    ),
+    ...ADMIN_REFUSALS,
+  },
+})
+
+const reportPage = z.object({
+  definition: z.string().nullable(),
+  columns: z.array(z.object({ name: z.string(), type: z.string() })),
+  rows: z.array(z.looseObject({})),
+  more: z.boolean(),
+})
+
+const show = createRoute({
+  method: 'get',
+  path: '/api/reports/{name}',
+  operationId: 'getReport',
+  summary: 'One page of a report',
+  security: ADMIN_SECURITY,
+  request: { params: reportKey, query: pagedReportInput.extend({ limit: wholeNumber(1, 1000).default(PAGE_SIZE) }) },
+  responses: { 200: json('The page.', reportPage), ...API_REFUSALS },
+})
+
+const download = createRoute({
+  method: 'get',
+  path: '/api/reports/{name}/csv',
+  operationId: 'downloadReport',
+  summary: 'A whole report, streamed as CSV',
+  security: ADMIN_SECURITY,
+  request: { params: reportKey, query: reportInput },
+  responses: { 200: { description: 'The file.', content: { 'text/csv': { schema: z.string() } } }, ...API_REFUSALS },
+})
+
+export function mountReportsApi(app: Routes, services: Services): void {
+  const { sql } = services
+  app.openapi(overview, async (c) => {
+    const scope = c.req.valid('query')
+    await checkScope(sql, scope)
+    return c.json(await readOverview(services.reports, scope, untilClosed(c.env.outgoing)), 200)
+  })
+  app.openapi(list, (c) =>
+    c.json({ reports: REPORTS.map(({ name, title, summary }) => ({ name, title, summary })) }, 200),
+  )
+  app.openapi(show, async (c) => {
+    const { page, limit: size, ...input } = c.req.valid('query')
+    const chosen = await chooseReport(sql, c.req.valid('param').name, input)
+    const batches = pageOfReport(services, chosen, { page, size }, untilClosed(c.env.outgoing))
+    const rows: Record<string, string>[] = JSON.parse(await text(formatBatches('json', batches)))
+    const { definition, columns } = chosen
+    return c.json({ definition, columns, rows: rows.slice(0, size), more: rows.length > size }, 200)
+  })
+  app.openapi(download, async (c) =>
+    csvDownload(c, services, await chooseReport(sql, c.req.valid('param').name, c.req.valid('query'))),
+  )
+}
