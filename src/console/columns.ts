@@ -49,10 +49,13 @@ export function isNumeric({ type }: Column): boolean {
 /** Leaves out what other cells already say: an id beside its name, the currency of the amounts, a lone connection. */
 export function shownColumns(columns: Column[], severalConnections: boolean): Column[] {
   const named = (id: string): boolean => columns.some(({ name }) => name === id.replace(/_id$/, '_name'))
-  return columns.filter(({ name }) => {
+  const shown = columns.filter(({ name }) => {
     if (name === 'connection_id') return severalConnections
     return name !== 'currency' && !(name.endsWith('_id') && named(name))
   })
+  // People seldom need the remaining ids, so they go last.
+  const isId = ({ name }: Column): number => Number(name.endsWith('_id') && name !== 'connection_id')
+  return shown.sort((a, b) => isId(a) - isId(b))
 }
 
 export function cellText(row: Row, column: Column, zone: string | undefined): string {

@@ -1,6 +1,6 @@
 import { once } from 'node:events'
 import { createServer, type RequestListener } from 'node:http'
-import type { AddressInfo } from 'node:net'
+import type { AddressInfo, Socket } from 'node:net'
 import { errorCode, Failure } from '../support/errors.ts'
 
 export interface Listener {
@@ -32,6 +32,13 @@ export async function listen(host: string, port: number): Promise<Listener> {
     if (closing) response.setHeader('connection', 'close')
     handler(request, response)
   })
+  const sockets = new Set<Socket>()
+  server.on('connection', (socket) => sockets.add(socket.once('close', () => sockets.delete(socket))))
+  function closeIdle(): void {
+    server.closeIdleConnections()
+    // Browsers open connections ahead of need, and Node does not count one that was never used as idle.
+    for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy()
+  }
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw listenFailure(error, host, port)
   })
@@ -44,7 +51,7 @@ export async function listen(host: string, port: number): Promise<Listener> {
     async close() {
       if (closing) return
       closing = true
-      const idle = setInterval(() => server.closeIdleConnections(), 50)
+      const idle = setInterval(closeIdle, 50)
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_MS)
       await once(server.close(), 'close')
       clearInterval(idle)

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http'
 
-const STALLED_MS = 60_000
+/** Node waits twice this long for a write that has begun. */
+const STALLED_MS = 30_000
 
 /** Aborts once the response is over, for whatever reason. */
 export function untilClosed(outgoing: ServerResponse): AbortSignal {

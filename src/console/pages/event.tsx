@@ -71,7 +71,7 @@ export async function eventPage(c: PageContext, services: Services): Promise<Res
   const note = (
     <>
       <Badge state={event.status} /> {event.id} from {event.connection_id},{' '}
-      <When time={event.received_at} zone={zone} />, tried {counted(event.attempts, 'time')}
+      <When time={event.received_at} zone={zone} />, {counted(event.attempts, 'attempt')}
     </>
   )
   return render(
