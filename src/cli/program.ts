@@ -6,6 +6,8 @@ import { registerDoctor } from './doctor.ts'
 import { registerEvents } from './events.ts'
 import { registerForget } from './forget.ts'
 import { registerMigrate } from './migrate.ts'
+import { registerReader } from './reader.ts'
+import { registerReport } from './report.ts'
 import { exit } from './run.ts'
 import { registerSql } from './sql.ts'
 import { registerStart } from './start.ts'
@@ -28,7 +30,9 @@ for (const register of [
   registerSync,
   registerVerify,
   registerStatus,
+  registerReport,
   registerSql,
+  registerReader,
   registerEvents,
   registerWebhooks,
   registerConnections,

@@ -22,7 +22,7 @@ export function withFormatOptions(command: Command): Command {
 function remedyFor(error: unknown): string {
   if (errorCode(error) === '25006') return '`sql` only reads; use a SQL client to write.'
   if (describeError(error).includes('multiple commands')) return '`sql` runs one read-only statement at a time.'
-  if (errorCode(error) === '42P01') return 'Name the schema too, as in stora.invoices or reports.sync_health.'
+  if (errorCode(error) === '42P01') return 'Name the schema too, as in stora.invoices or reports.occupancy.'
   return (error as { hint?: string }).hint ?? 'Correct the query and run it again.'
 }
 

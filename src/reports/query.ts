@@ -41,8 +41,10 @@ export async function* readOnlyQuery(
   let cancel = (): void => undefined
   try {
     await session`begin read only`
-    // Once a query has run, the transaction can no longer be made writable.
-    await session`select set_config('TimeZone', 'UTC', true), set_config('DateStyle', 'ISO', true)`
+    // Once a query has run, the transaction can no longer be made writable. Compiling a report takes longer than
+    // running it, so JIT is off.
+    await session`
+      select set_config('TimeZone', 'UTC', true), set_config('DateStyle', 'ISO', true), set_config('jit', 'off', true)`
     const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
     const described = await statement().describe()
     const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))

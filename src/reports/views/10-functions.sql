@@ -31,6 +31,10 @@ create or replace function reports_base.month_of(day date) returns date
 language sql immutable parallel safe
 return date_trunc('month', day::timestamp)::date;
 
+create or replace function reports_base.local_month(at timestamptz, time_zone text) returns date
+language sql immutable parallel safe
+return date_trunc('month', at at time zone coalesce(time_zone, 'UTC'))::date;
+
 create or replace function reports_base.months(first_day date, last_day date) returns setof date
 language sql immutable parallel safe rows 24
 begin atomic

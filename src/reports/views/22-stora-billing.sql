@@ -8,7 +8,7 @@ return paid > 0 and due = total - coalesce(credited, 0) - paid;
 
 create or replace view reports_base.stora_invoices as
 select
-  connection_id, site_id, id as invoice_id, upper(currency) as currency,
+  connection_id, site_id, id as invoice_id, currency,
   case when status in ('paid', 'open') then 'issued' when status in ('void', 'uncollectible') then status
     else 'unknown' end as state,
   coalesce(finalized_at, created_at, period_start) as issued_at,
@@ -26,12 +26,12 @@ select
   ) as total_minor,
   coalesce(tax_minor, 0) as tax_minor,
   coalesce(amount_paid_minor, 0) as paid_minor,
-  true as has_credit_notes
+  true as has_service_days, true as has_credit_notes
 from stora.invoices where deleted_at is null and status is distinct from 'draft';
 
 create or replace view reports_base.stora_deposits as
 select connection_id, invoice_id,
-  sum(coalesce(total_excluding_tax_minor, total_minor, price_minor * coalesce(quantity, 1))) as deposit_minor
+  sum(coalesce(total_excluding_tax_minor, total_minor, price_minor * coalesce(quantity, 1)))::bigint as deposit_minor
 from stora.invoice_line_items
 where type = 'security_deposit' or description ilike 'security deposit%'
 group by connection_id, invoice_id;
@@ -46,7 +46,7 @@ select
   least(n.subtotal_minor, n.total_minor - coalesce(lines.tax_minor, 0)) as net_minor
 from stora.credit_notes n
 left join (
-  select connection_id, credit_note_id, sum(tax_minor) as tax_minor
+  select connection_id, credit_note_id, sum(tax_minor)::bigint as tax_minor
   from stora.credit_note_line_items group by connection_id, credit_note_id
 ) as lines on (lines.connection_id, lines.credit_note_id) = (n.connection_id, n.id)
 where n.deleted_at is null and coalesce(n.status, '') not in ('void', 'voided', 'draft');

@@ -49,7 +49,7 @@ with started as (
   where p.changed_at > s.starts_at
 ), by_month as (
   select connection_id, site_id, currency, time_zone,
-    reports_base.month_of(reports_base.local_day(at, time_zone)) as month,
+    reports_base.local_month(at, time_zone) as month,
     sum(amount) filter (where kind = 'new') as new,
     sum(amount) filter (where kind = 'change' and amount > 0) as expansion,
     sum(amount) filter (where kind = 'change' and amount < 0) as contraction,

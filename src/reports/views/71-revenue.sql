@@ -1,67 +1,150 @@
+-- Converting a million instants to a time zone takes seconds; finding them among its midnights does not. This is a
+-- function so that it is worked out once for a query, and runs as its owner because readers cannot see connections.
+create or replace function reports_base.calendars() returns table (
+  connection_id text, time_zone text, midnights timestamptz[], days date[], month_starts timestamptz[], months date[]
+) language sql stable parallel safe security definer rows 5
+begin atomic
+  select c.id, c.time_zone, z.midnights, z.days, z.month_starts, z.months
+  from unitmirror.connections c
+  join (
+    select time_zone, array_agg(midnight order by day) as midnights, array_agg(day::date order by day) as days,
+      array_agg(midnight order by day) filter (where extract(day from day) = 1) as month_starts,
+      array_agg(day::date order by day) filter (where extract(day from day) = 1) as months
+    from (select distinct time_zone from unitmirror.connections) as zones,
+      generate_series(current_date - interval '10 years', current_date + interval '400 days', '1 day') as day,
+      -- Where clocks go back to midnight, the day begins at the first of the two.
+      lateral (select least(day at time zone time_zone,
+        (day - interval '1 second') at time zone time_zone + interval '1 second') as midnight) as start
+    group by time_zone
+  ) as z using (time_zone);
+end;
+
+create or replace function reports_base.look_up(at timestamptz, starts timestamptz[], dates date[]) returns date
+language sql immutable parallel safe
+return dates[nullif(width_bucket(at, starts), cardinality(starts))];
+comment on function reports_base.look_up is 'The day or month in which an instant falls; null outside the calendar.';
+
 create or replace view reports_base.revenue_entries as
-select i.connection_id, i.site_id, i.currency,
-  reports_base.month_of(reports_base.local_day(i.issued_at, c.time_zone)) as month,
-  reports_base.month_of(reports_base.local_day(coalesce(i.paid_at, i.issued_at), c.time_zone)) as paid_month,
-  reports_base.local_day(i.service_starts_at, c.time_zone) as first_day,
-  reports_base.local_day(i.service_ends_at, c.time_zone) as end_day,
-  i.state as kind, count(*) as records, sum(i.total_minor) as total, sum(i.tax_minor) as tax, sum(i.paid_minor) as paid,
-  case when i.state = 'issued' then sum(i.total_minor - i.tax_minor) end as earned,
-  bool_or(i.has_credit_notes) as has_credit_notes
+select
+  i.connection_id, i.site_id, i.currency, i.state as kind,
+  coalesce(reports_base.look_up(i.issued_at, c.month_starts, c.months),
+    reports_base.local_month(i.issued_at, c.time_zone)) as month,
+  coalesce(reports_base.look_up(i.paid_at, c.month_starts, c.months),
+    reports_base.local_month(i.paid_at, c.time_zone)) as paid_month,
+  coalesce(reports_base.look_up(i.service_starts_at, c.month_starts, c.months),
+    reports_base.local_month(i.service_starts_at, c.time_zone)) as first_month,
+  coalesce(reports_base.look_up(i.service_ends_at, c.month_starts, c.months),
+    reports_base.local_month(i.service_ends_at, c.time_zone)) as end_month,
+  coalesce(reports_base.look_up(i.service_starts_at, c.midnights, c.days),
+    reports_base.local_day(i.service_starts_at, c.time_zone)) as first_day,
+  coalesce(reports_base.look_up(i.service_ends_at, c.midnights, c.days),
+    reports_base.local_day(i.service_ends_at, c.time_zone)) as end_day,
+  i.total_minor, i.tax_minor, i.paid_minor,
+  case when not i.has_service_days then null when i.state = 'issued' then i.total_minor - i.tax_minor else 0 end
+    as earned_minor,
+  i.has_credit_notes
 from reports_base.invoices i
-left join unitmirror.connections c on c.id = i.connection_id
-group by 1, 2, 3, 4, 5, 6, 7, 8
+left join reports_base.calendars() c using (connection_id)
+
 union all
-select i.connection_id, i.site_id, i.currency,
-  reports_base.month_of(reports_base.local_day(i.issued_at, c.time_zone)), null,
-  reports_base.local_day(i.service_starts_at, c.time_zone), reports_base.local_day(i.service_ends_at, c.time_zone),
-  'deposit', 0, d.deposit_minor, null, null, case when i.state = 'issued' then -d.deposit_minor end, null
-from reports_base.deposits d
-join reports_base.invoices i using (connection_id, invoice_id)
-left join unitmirror.connections c on c.id = i.connection_id
-where i.state in ('issued', 'uncollectible')
-union all
-select n.connection_id, coalesce(n.site_id, i.site_id), n.currency,
-  reports_base.month_of(reports_base.local_day(coalesce(n.issued_at, i.issued_at), c.time_zone)), null,
-  reports_base.local_day(coalesce(i.service_starts_at, n.issued_at), c.time_zone),
-  reports_base.local_day(i.service_ends_at, c.time_zone),
-  case when n.state = 'issued' then 'credit' else 'unknown credit' end, 1, n.total_minor, n.total_minor - n.net_minor,
-  null,
-  -- What was never recognised is not deducted: a void or written-off invoice, or the share that was a deposit.
-  case when n.state = 'issued' and coalesce(i.state, 'issued') = 'issued' then
-    -n.net_minor * (1 - coalesce(least(d.deposit_minor, i.total_minor - i.tax_minor)
-      * sign(d.deposit_minor) / nullif(i.total_minor - i.tax_minor, 0), 0))
-  end,
-  true
-from reports_base.credits n
-left join reports_base.invoices i using (connection_id, invoice_id)
-left join reports_base.deposits d using (connection_id, invoice_id)
-left join unitmirror.connections c on c.id = n.connection_id;
+select
+  a.connection_id, site_id, currency, kind, reports_base.local_month(issued_at, c.time_zone), null,
+  reports_base.local_month(service_starts_at, c.time_zone), reports_base.local_month(service_ends_at, c.time_zone),
+  reports_base.local_day(service_starts_at, c.time_zone), reports_base.local_day(service_ends_at, c.time_zone),
+  total_minor, tax_minor, null, earned_minor, null
+from (
+  select connection_id, i.site_id, i.currency, 'deposit' as kind, i.issued_at, i.service_starts_at, i.service_ends_at,
+    d.deposit_minor as total_minor, null as tax_minor,
+    case when i.state = 'issued' then -d.deposit_minor end as earned_minor
+  from reports_base.deposits d
+  join reports_base.invoices i using (connection_id, invoice_id)
+  where i.state in ('issued', 'uncollectible')
+  union all
+  select connection_id, coalesce(n.site_id, i.site_id), n.currency,
+    case when n.state = 'issued' then 'credit' else 'unknown' end, coalesce(n.issued_at, i.issued_at),
+    coalesce(i.service_starts_at, n.issued_at), i.service_ends_at, n.total_minor, n.total_minor - n.net_minor,
+    -- What was never recognised is not deducted: a void or written-off invoice, or the share that was a deposit.
+    case when n.state = 'issued' and coalesce(i.state, 'issued') = 'issued' then (-n.net_minor * greatest(0,
+      1 - coalesce(d.deposit_minor::numeric / nullif(i.total_minor - i.tax_minor, 0), 0)))::bigint
+    end
+  from reports_base.credits n
+  left join reports_base.invoices i using (connection_id, invoice_id)
+  left join reports_base.deposits d using (connection_id, invoice_id)
+) as a
+left join unitmirror.connections c on c.id = a.connection_id;
+comment on view reports_base.revenue_entries is
+  'A row per invoice, deposit and credit note. earned_minor is spread from first_day up to end_day.';
 
 create or replace view reports.revenue_by_month as
-with entries as (
-  select * from reports_base.revenue_entries
+with batches as materialized (
+  -- One pass leaves a few rows per site and month. Entries of one length that start and end in the same months can
+  -- be spread together, given how far into the first month they start.
+  select
+    connection_id, site_id, currency, kind, month, paid_month, first_month, end_month,
+    greatest(end_day - first_day, 1) as days,
+    count(*) filter (where kind = 'unknown' or total_minor is null) as unknown,
+    bool_or(has_credit_notes) as has_credit_notes,
+    sum(total_minor) as total, sum(tax_minor) as tax, sum(paid_minor) as paid, sum(earned_minor) as earned,
+    sum(earned_minor::float8 * (first_day - first_month))::numeric as earned_by_lateness
+  from reports_base.revenue_entries
+  group by 1, 2, 3, 4, 5, 6, 7, 8, 9
+), service as (
+  select connection_id, site_id, currency, first_month, days, sum(earned) as earned,
+    sum(earned_by_lateness) as earned_by_lateness,
+    case when days = 1 then first_month else end_month end as end_month
+  from batches where earned is not null
+  group by connection_id, site_id, currency, first_month, days, 8
+), parts as (
+  select connection_id, site_id, currency, month, kind, total, tax, unknown, has_credit_notes from batches
+  union all
+  select connection_id, site_id, currency, coalesce(paid_month, month), 'paid', paid, null, 0, null
+  from batches where paid is not null and kind <> 'unknown'
+  union all
+  -- A month's share is what has been earned by its end, less what had been by its start.
+  select connection_id, site_id, currency, month, 'earned',
+    (case when month < end_month then earned * ((month + interval '1 month')::date - first_month) - earned_by_lateness
+      else earned * days end
+    - case when month > first_month then earned * (month - first_month) - earned_by_lateness else 0 end) / days,
+    null, 0, null
+  from service left join reports_base.months(first_month, end_month) as month on true
 ), sums as (
-  select connection_id, site_id, currency, month,
-    sum(total) filter (where kind in ('issued', 'uncollectible')) as invoiced,
-    sum(total) filter (where kind = 'credit') as credited,
-    sum(total) filter (where kind = 'payment') as collected,
+  select connection_id, site_id, upper(currency) as currency, month,
+    coalesce(sum(total) filter (where kind in ('issued', 'uncollectible')), 0) as invoiced,
+    coalesce(sum(total) filter (where kind = 'credit'), 0) as credited,
+    sum(total) filter (where kind = 'paid') as collected,
     sum(tax) filter (where kind in ('issued', 'uncollectible')) as tax,
-    sum(total) filter (where kind = 'earned') as recognised
-  from (
-    select connection_id, site_id, currency, month, kind, total, tax from entries
-    union all
-    select connection_id, site_id, currency, paid_month, 'payment', paid, null from entries where paid is not null
-    union all
-    select connection_id, site_id, currency, m, 'earned',
-      earned * (least(e, (m + interval '1 month')::date) - greatest(first_day, m)) / (e - first_day), null
-    from entries, greatest(end_day, first_day + 1) as e, reports_base.months(first_day, e - 1) as m
-  ) as parts
+    sum(total) filter (where kind = 'earned') as recognised,
+    coalesce(sum(tax) filter (where kind = 'credit'), 0) as credited_tax,
+    coalesce(sum(total) filter (where kind = 'deposit'), 0) as deposits,
+    coalesce(sum(total) filter (where kind = 'uncollectible'), 0) as written_off,
+    coalesce(sum(total) filter (where kind = 'void'), 0) as voided,
+    sum(unknown)::int as unknown_records,
+    bool_or(has_credit_notes or kind = 'credit') as has_credit_notes
+  from parts
   group by 1, 2, 3, 4
+  -- A period that ends on the 1st gives that month nothing.
+  having bool_or(kind not in ('earned', 'paid') or total <> 0)
 )
-select connection_id, site_id, s.site_name, m.currency, month,
-  reports_base.major(coalesce(invoiced, 0), m.currency) as invoiced,
-  reports_base.major(coalesce(credited, 0), m.currency) as credited,
-  reports_base.major(coalesce(collected, 0), m.currency) as collected,
-  reports_base.major(coalesce(tax, 0), m.currency) as tax,
-  reports_base.major(coalesce(recognised, 0), m.currency) as recognised
-from sums m left join reports_base.sites s using (connection_id, site_id);
+-- A measure is null, not 0, for a connection that has never supplied it.
+select
+  connection_id, site_id, s.site_name, m.currency, month,
+  reports_base.major(invoiced, m.currency) as invoiced,
+  reports_base.major(case when bool_or(has_credit_notes) over vendor then credited end, m.currency) as credited,
+  reports_base.major(coalesce(collected, 0 * max(collected) over vendor), m.currency) as collected,
+  reports_base.major(coalesce(tax, 0 * max(tax) over vendor), m.currency) as tax,
+  reports_base.major(coalesce(recognised, 0 * max(recognised) over vendor), m.currency) as recognised,
+  reports_base.major(case when bool_or(has_credit_notes) over vendor then credited_tax end, m.currency) as credited_tax,
+  reports_base.major(case when max(recognised) over vendor is not null then deposits end, m.currency) as deposits,
+  reports_base.major(case when max(collected) over vendor is not null then written_off end, m.currency) as written_off,
+  reports_base.major(voided, m.currency) as voided,
+  unknown_records
+from sums m
+left join reports_base.sites s using (connection_id, site_id)
+window vendor as (partition by connection_id);
+
+comment on view reports.revenue_by_month is
+  'A row per site, currency and local month. invoiced is finalized invoices other than void ones, with tax; tax, '
+  'deposits and written_off are parts of it. credited is credit notes issued, with tax. collected is payments before '
+  'refunds, by the day paid; a part payment counts in its invoice''s month. recognised is invoices less their credit '
+  'notes, without tax, deposits, or void and uncollectible invoices, spread evenly over the days of service, so it '
+  'runs into future months. unknown_records have an unknown status or no amount, and add nothing.';

@@ -1,0 +1,76 @@
+import type { Command } from 'commander'
+import type { Sql } from '../db/client.ts'
+import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
+import { type Format, formatBatches } from '../reports/formats.ts'
+import { type Batch, readOnlyQuery } from '../reports/query.ts'
+import { UsageError } from '../support/errors.ts'
+import { printStream } from './output.ts'
+import { runCommand, runWithData } from './run.ts'
+import { type FormatOptions, withFormatOptions } from './sql.ts'
+
+type Filter = Pick<ReportOptions, 'connection' | 'site'>
+
+async function* catalogue(): AsyncGenerator<Batch> {
+  const columns = ['name', 'summary'].map((name) => ({ name, kind: 'text' as const }))
+  yield { columns, rows: REPORTS.map(({ name, summary }) => [name, summary]) }
+}
+
+function listReports(format: Format): Promise<never> {
+  return runCommand(async ({ lifetime }) => {
+    await printStream(formatBatches(format, catalogue()), lifetime.signal)
+    return true
+  })
+}
+
+function chosenReport(command: Command, name: string, { site }: Filter): Report {
+  const report = findReport(name)
+  const names = REPORTS.map((known) => known.name).join(', ')
+  if (!report) command.error(`Error: There is no report named ${JSON.stringify(name)}. Choose from: ${names}.`)
+  if (site !== undefined && !report.bySite) command.error(`Error: ${name} is not by site. Leave out --site.`)
+  return report
+}
+
+function unknown(what: string, name: string, choices: string[]): UsageError {
+  const remedy =
+    choices.length > 0 ? `Choose from: ${choices.join(', ')}.` : 'None is mirrored yet; run `unitmirror sync`.'
+  return new UsageError(`There is no ${what} ${JSON.stringify(name)}. ${remedy}`)
+}
+
+async function checkFilter(sql: Sql, { connection, site }: Filter): Promise<void> {
+  if (connection !== undefined) {
+    const known = (await sql<{ id: string }[]>`select id from unitmirror.connections order by id`).map(({ id }) => id)
+    if (!known.includes(connection)) throw unknown('connection named', connection, known)
+  }
+  if (site === undefined) return
+  const sites = await sql<{ id: string; name: string | null }[]>`
+    select site_id as id, site_name as name from reports_base.sites
+    where connection_id = coalesce(${connection ?? null}, connection_id) order by site_name, site_id`
+  if (sites.some(({ id, name }) => site === id || site === name)) return
+  throw unknown('site with the id or name', site, [...new Set(sites.map(({ id, name }) => name ?? id))])
+}
+
+/** A misspelt filter must not read as "nobody owes anything". Rows prove it right, even if their site is not mirrored. */
+async function* checked(batches: AsyncIterable<Batch>, sql: Sql, filter: Filter): AsyncGenerator<Batch> {
+  for await (const batch of batches) {
+    if (batch.rows.length === 0) await checkFilter(sql, filter)
+    yield batch
+  }
+}
+
+export function registerReport(program: Command): void {
+  const command = program
+    .command('report')
+    .description('print a report, or list them')
+    .argument('[name]', 'the report, such as occupancy')
+    .option('--connection <name>', 'only this connection')
+    .option('--site <site>', 'only this site, by id or name')
+  withFormatOptions(command).action((name: string | undefined, options: FormatOptions & Filter) => {
+    if (name === undefined) return listReports(options.format)
+    const { text, values } = reportQuery(chosenReport(command, name, options), options)
+    return runWithData(options, async ({ database: { sql }, lifetime: { signal } }) => {
+      const batches = checked(readOnlyQuery(sql, text, values, signal), sql, options)
+      await printStream(formatBatches(options.format, batches), signal)
+      return true
+    })
+  })
+}
