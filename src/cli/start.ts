@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import { type Basics, isUnconfigured, openApp } from '../app/app.ts'
-import { announce, sqlClientLines } from './banner.ts'
+import { announce, consoleLines, sqlClientLines } from './banner.ts'
 import { runDemo } from './demo.ts'
 import { runCommand } from './run.ts'
 
@@ -11,8 +11,9 @@ async function serve(basics: Basics, roles: { web: boolean; worker: boolean }): 
     return runDemo(basics, app.embedded)
   }
   const { startProcesses, takePort } = await import('../app/processes.ts')
-  await startProcesses(app, { listener: roles.web ? await takePort(basics) : undefined, worker: roles.worker })
-  if (app.embedded) announce(app, sqlClientLines(app))
+  const listener = roles.web ? await takePort(basics) : undefined
+  await startProcesses(app, { listener, worker: roles.worker })
+  if (app.embedded) announce(app, [...(listener ? consoleLines(app, listener.url) : []), ...sqlClientLines(app)])
 }
 
 export function registerStart(program: Command): void {

@@ -37,7 +37,7 @@ export async function* readOnlyQuery(
   values: (string | number)[],
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
-  const session = await sql.reserve()
+  const session = await sql.reserve().signal(signal)
   let cancel = (): void => undefined
   try {
     await session`begin read only`
@@ -48,6 +48,7 @@ export async function* readOnlyQuery(
     const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
     const described = await statement().describe()
     const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
+    signal.throwIfAborted()
     let empty = true
     const query = statement()
       .values()
