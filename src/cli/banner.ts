@@ -1,10 +1,25 @@
 import type { App } from '../app/app.ts'
+import { signInLink } from '../http/signing.ts'
 import { print } from './output.ts'
+
+const LINK_MINUTES = 15
 
 /** Prose for a person at a terminal; otherwise log entries, so that a collector gets nothing but JSON. */
 export function announce({ log }: Pick<App, 'log'>, lines: string[]): void {
   if (process.stdout.isTTY) print(`\n${lines.join('\n')}\n`)
   else for (const line of lines.filter(Boolean)) log.info(line.trim())
+}
+
+/** The link signs its holder in, so it is shown to a terminal only, never to a log. */
+export function consoleLines({ embedded, settings: { adminToken, dataDir } }: App, url: string): string[] {
+  const kept = adminToken === embedded?.secrets.adminToken ? `adminToken in ${dataDir}/secrets.json` : 'ADMIN_TOKEN'
+  const where = `The console is at ${url}/ and its token is ${kept}`
+  if (!process.stdout.isTTY || !adminToken) return [where]
+  return [
+    where,
+    `For ${LINK_MINUTES} minutes, this link signs you in: ${signInLink(url, adminToken, LINK_MINUTES * 60)}`,
+    '',
+  ]
 }
 
 /** The password is shown to a terminal only, never to a log. */
