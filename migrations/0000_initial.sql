@@ -2,6 +2,10 @@ CREATE SCHEMA "unitmirror";
 --> statement-breakpoint
 CREATE SCHEMA "stora";
 --> statement-breakpoint
+CREATE SCHEMA "storedge";
+--> statement-breakpoint
+CREATE SCHEMA "sources";
+--> statement-breakpoint
 CREATE TABLE "unitmirror"."authorizations" (
 	"connection_id" text PRIMARY KEY NOT NULL,
 	"state_digest" text NOT NULL,
@@ -92,6 +96,7 @@ CREATE TABLE "unitmirror"."lists" (
 	"pull" jsonb,
 	"last_success_at" timestamp with time zone,
 	"last_sweep_at" timestamp with time zone,
+	"last_whole_at" timestamp with time zone,
 	"skipped" text,
 	"problem" text,
 	"absences" text,
@@ -708,7 +713,329 @@ CREATE TABLE "stora"."identity_verifications" (
 	CONSTRAINT "identity_verifications_pkey" PRIMARY KEY("connection_id","id")
 );
 --> statement-breakpoint
+CREATE TABLE "storedge"."facilities" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"name" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "facilities_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."unit_types" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"name" text,
+	"internal_account_code" text,
+	"code_and_description" text,
+	"deleted" boolean,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "unit_types_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."unit_groups" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"unit_type_id" text,
+	"name" text,
+	"group_key" text,
+	"description" text,
+	"attribute_description" text,
+	"size" text,
+	"width" numeric,
+	"length" numeric,
+	"height" numeric,
+	"area" numeric,
+	"floor" integer,
+	"active_rate_type" text,
+	"price_minor" bigint,
+	"standard_rate_minor" bigint,
+	"managed_rate_minor" bigint,
+	"reduced_price_minor" bigint,
+	"due_at_move_in_minor" bigint,
+	"due_at_move_in_without_fees_minor" bigint,
+	"due_monthly_minor" bigint,
+	"average_rent" numeric,
+	"occupancy_percent" numeric,
+	"available_units_count" integer,
+	"total_units_count" integer,
+	"total_non_excluded_units_count" integer,
+	"unit_amenities" jsonb,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "unit_groups_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."units" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"unit_type_id" text,
+	"unit_group_id" text,
+	"current_ledger_id" text,
+	"current_tenant_id" text,
+	"name" text,
+	"description" text,
+	"attribute_description" text,
+	"status" text,
+	"payment_status" text,
+	"size" text,
+	"width" numeric,
+	"length" numeric,
+	"height" numeric,
+	"area" numeric,
+	"floor" integer,
+	"door_type" text,
+	"door_width" numeric,
+	"door_height" numeric,
+	"access_type" text,
+	"price_minor" bigint,
+	"standard_rate_minor" bigint,
+	"managed_rate_minor" bigint,
+	"available_for_move_in" boolean,
+	"rentable" boolean,
+	"unrentable" boolean,
+	"damaged" boolean,
+	"complimentary" boolean,
+	"company_owned" boolean,
+	"deleted" boolean,
+	"unit_amenities" jsonb,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "units_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."discount_plans" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"name" text,
+	"description" text,
+	"kind" text,
+	"promotion_type" text,
+	"start_date" date,
+	"end_date" date,
+	"turned_on" boolean,
+	"auto_apply" boolean,
+	"prepay_required" boolean,
+	"min_occupancy_required" boolean,
+	"move_in_only" boolean,
+	"existing_tenant_only" boolean,
+	"available_for_all_facilities" boolean,
+	"facility_ids" text[],
+	"deleted" boolean,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "discount_plans_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."discount_plan_discounts" (
+	"connection_id" text NOT NULL,
+	"discount_plan_id" text NOT NULL,
+	"position" integer NOT NULL,
+	"id" text,
+	"discount_type" text,
+	"month_number" integer,
+	"amount" numeric,
+	"minimum_amount" numeric,
+	"maximum_amount" numeric,
+	CONSTRAINT "discount_plan_discounts_pkey" PRIMARY KEY("connection_id","discount_plan_id","position")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."invoiceable_items" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"product_code" text,
+	"kind" text,
+	"description" text,
+	"short_description" text,
+	"amount_minor" bigint,
+	"tax_total_minor" bigint,
+	"total_minor" bigint,
+	"required_at_move_in" boolean,
+	"required_at_transfer" boolean,
+	"show_in_sales_center" boolean,
+	"invoiceable_amounts" jsonb,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "invoiceable_items_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."tenants" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"account_number" text,
+	"first_name" text,
+	"middle_initial" text,
+	"last_name" text,
+	"title" text,
+	"business_name" text,
+	"email" text,
+	"username" text,
+	"phone_numbers" jsonb,
+	"mailing_address" jsonb,
+	"tenant_account_kind_name" text,
+	"current_ledger_ids" text[],
+	"active" boolean,
+	"delinquent" boolean,
+	"tax_exempt" boolean,
+	"is_military" boolean,
+	"is_business" boolean,
+	"blocked_payments" boolean,
+	"preferences" jsonb,
+	"last_sign_in_at" timestamp with time zone,
+	"created_at" timestamp with time zone,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "tenants_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."ledgers" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"tenant_id" text,
+	"unit_id" text,
+	"lease_number" text,
+	"active" boolean,
+	"delinquent" boolean,
+	"autopay_enabled" boolean,
+	"rate_increase_exempt" boolean,
+	"manage_revenue" text,
+	"current_rate_minor" bigint,
+	"current_account_balance_minor" bigint,
+	"current_prepay_balance_minor" bigint,
+	"next_charge_amount_minor" bigint,
+	"next_charge_amount_by_ledger_minor" bigint,
+	"rate_per_square_foot" numeric,
+	"invoice_day_of_month" integer,
+	"length_of_stay_in_months" integer,
+	"moved_in_at" timestamp with time zone,
+	"closed_on" timestamp with time zone,
+	"rate_last_changed_on" timestamp with time zone,
+	"paid_through" date,
+	"next_charge_date" date,
+	"scheduled_move_out" jsonb,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "ledgers_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."invoices" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"ledger_id" text,
+	"number" text,
+	"status" text,
+	"kind" text,
+	"total_minor" bigint,
+	"account_balance_on_due_date_minor" bigint,
+	"voided" boolean,
+	"deleted" boolean,
+	"sent_to_tenant" boolean,
+	"parent_invoice_id" text,
+	"parent_invoice_number" text,
+	"internal_tenant_number" text,
+	"internal_facility_number" text,
+	"due_on" timestamp with time zone,
+	"finalized_on" date,
+	"created_at" timestamp with time zone,
+	"updated_at" timestamp with time zone,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "invoices_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."invoice_line_items" (
+	"connection_id" text NOT NULL,
+	"invoice_id" text NOT NULL,
+	"position" integer NOT NULL,
+	"parent_position" integer,
+	"id" text,
+	"description" text,
+	"full_description" text,
+	"current_product_code" text,
+	"quantity" numeric,
+	"quantifiable" boolean,
+	"prorated" boolean,
+	"single_item_price_minor" bigint,
+	"discount_amount_minor" bigint,
+	"subtotal_minor" bigint,
+	"tax_total_minor" bigint,
+	"total_minor" bigint,
+	"currency" text,
+	CONSTRAINT "invoice_line_items_pkey" PRIMARY KEY("connection_id","invoice_id","position")
+);
+--> statement-breakpoint
+CREATE TABLE "storedge"."leads" (
+	"connection_id" text NOT NULL,
+	"id" text NOT NULL,
+	"facility_id" text,
+	"tenant_id" text,
+	"unit_id" text,
+	"status" text,
+	"kind" text,
+	"origination" text,
+	"source_name" text,
+	"confirmation_number" text,
+	"size" text,
+	"desired_unit_size_and_price" text,
+	"quoted_rate_minor" bigint,
+	"reduced_price_minor" bigint,
+	"due_at_move_in_minor" bigint,
+	"due_monthly_minor" bigint,
+	"closed" boolean,
+	"urgent" boolean,
+	"wait_list" boolean,
+	"reservation_window" integer,
+	"desired_move_in_date" date,
+	"created_at" timestamp with time zone,
+	"started_at" timestamp with time zone,
+	"reserved_at" timestamp with time zone,
+	"next_action_at" timestamp with time zone,
+	"cancelled_at" timestamp with time zone,
+	"moved_in_at" timestamp with time zone,
+	"currency" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "leads_pkey" PRIMARY KEY("connection_id","id")
+);
+--> statement-breakpoint
+CREATE TABLE "sources"."records" (
+	"connection_id" text NOT NULL,
+	"resource" text NOT NULL,
+	"id" text NOT NULL,
+	"parent_id" text,
+	"raw" jsonb NOT NULL,
+	"synced_at" timestamp with time zone DEFAULT now() NOT NULL,
+	"deleted_at" timestamp with time zone,
+	CONSTRAINT "records_pkey" PRIMARY KEY("connection_id","resource","id")
+);
+--> statement-breakpoint
 CREATE INDEX "events_received_at_index" ON "unitmirror"."events" USING btree ("received_at");--> statement-breakpoint
+CREATE INDEX "events_connection_id_received_at_index" ON "unitmirror"."events" USING btree ("connection_id","received_at");--> statement-breakpoint
 CREATE INDEX "events_unapplied_index" ON "unitmirror"."events" USING btree ("status","connection_id") WHERE status in ('received', 'failed');--> statement-breakpoint
 CREATE INDEX "nested_lists_due_index" ON "unitmirror"."nested_lists" USING btree ("connection_id","resource","due_ms") WHERE due_ms is not null;--> statement-breakpoint
 CREATE INDEX "past_versions_connection_id_resource_id_valid_from_index" ON "unitmirror"."past_versions" USING btree ("connection_id","resource","id","valid_from");--> statement-breakpoint
@@ -751,4 +1078,9 @@ CREATE INDEX "tasks_created_at_index" ON "stora"."tasks" USING btree ("created_a
 CREATE INDEX "notes_resource_id_index" ON "stora"."notes" USING btree ("resource_id");--> statement-breakpoint
 CREATE INDEX "notes_created_at_index" ON "stora"."notes" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "identity_verifications_contact_id_index" ON "stora"."identity_verifications" USING btree ("contact_id");--> statement-breakpoint
-CREATE INDEX "identity_verifications_created_at_index" ON "stora"."identity_verifications" USING btree ("created_at");
+CREATE INDEX "identity_verifications_created_at_index" ON "stora"."identity_verifications" USING btree ("created_at");--> statement-breakpoint
+CREATE INDEX "units_facility_id_index" ON "storedge"."units" USING btree ("facility_id");--> statement-breakpoint
+CREATE INDEX "ledgers_tenant_id_index" ON "storedge"."ledgers" USING btree ("tenant_id");--> statement-breakpoint
+CREATE INDEX "ledgers_unit_id_index" ON "storedge"."ledgers" USING btree ("unit_id");--> statement-breakpoint
+CREATE INDEX "invoices_ledger_id_index" ON "storedge"."invoices" USING btree ("ledger_id");--> statement-breakpoint
+CREATE INDEX "leads_tenant_id_index" ON "storedge"."leads" USING btree ("tenant_id");

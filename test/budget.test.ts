@@ -13,7 +13,7 @@ test('a backfill costs a call per 100 rows plus probes, and a quiet run with fil
   await world.sync()
   const pages = (resource) => world.calls(resource).filter((call) => !('updated_since' in call.query)).length
   expect([pages('invoices'), pages('contacts'), pages('orders')]).toEqual([20, 10, 2])
-  expect(world.sandbox.calls).toHaveLength(32 + (LISTS - 3) + 3)
+  expect(world.sandbox.calls).toHaveLength(32 + (LISTS - 3) + 3 * 2)
   expect(await world.value('select calls from unitmirror.runs')).toBe(world.sandbox.calls.length)
 
   world.sandbox.calls.length = 0

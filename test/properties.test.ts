@@ -9,7 +9,7 @@ function check(property): void {
   void fc.assert(property, { seed: 20_250_901, numRuns: 300 })
 }
 const trusts = (header, body, secrets) =>
-  !storaWebhooks(300).distrust({ header: () => header, body: Buffer.from(body) }, secrets)
+  !storaWebhooks(300).distrust({ headers: { 'x-stora-signature': header }, body: Buffer.from(body) }, secrets)
 const now = () => Math.floor(Date.now() / 1000)
 const secret = fc.string({ minLength: 1 })
 const body = fc.string({ unit: 'grapheme' })

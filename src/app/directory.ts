@@ -46,7 +46,7 @@ export async function openDirectory(
     const secret = <T>(name: string): T | undefined =>
       sealed.filter((each) => each.name === name).map((each) => vault.open<T>(each))[0]
     const given = defined?.values ?? { ...row.settings, ...secret<Record<string, string>>('settings') }
-    const kind = kindOf(row.source, given)
+    const kind = kindOf(row.source, given.PROFILE)
     const values = withFallbacks(kind, given)
     const { timeoutMs, toleranceSeconds } = settings
     const surroundings = {

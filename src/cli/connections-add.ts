@@ -1,23 +1,24 @@
-import { type Command, Option } from 'commander'
+import { readFile } from 'node:fs/promises'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import { type App, openApp, openQueues } from '../app/app.ts'
-import { decodeText, parseEnvText } from '../app/env-file.ts'
+import { decodeText } from '../app/env-file.ts'
 import { activate } from '../app/registrar.ts'
-import { readEnvironment } from '../app/settings.ts'
 import { CONNECTION_NAME, type ConnectionRow, findConnection, saveConnection } from '../connections/store.ts'
 import { authorizeRemedy, TOKENS } from '../connections/tokens.ts'
-import { readValues, type SourceKind, variableOf } from '../sources/kind.ts'
+import { readValues, variableOf } from '../sources/kind.ts'
 import { kindOf, vendors } from '../sources/kinds.ts'
-import { UsageError } from '../support/errors.ts'
+import { profileSettings } from '../sources/profile/settings.ts'
+import { shippedProfiles } from '../sources/profile/shipped.ts'
+import { errorCode, UsageError } from '../support/errors.ts'
 import { collectMistakes, timeZone } from '../support/settings.ts'
 import { flagValue } from './arguments.ts'
-import { ask, pipedInput } from './input.ts'
-import { note, print } from './output.ts'
+import { defined, fromEnvironment, gatherSecrets, type Values } from './connections-secrets.ts'
+import { print } from './output.ts'
 import { runCommand } from './run.ts'
-
-type Values = Record<string, string>
 
 interface Options {
   source?: string
+  profile?: string
   timeZone?: string
   replace?: boolean
   fromEnv?: boolean
@@ -27,51 +28,22 @@ interface Options {
 
 const flagOf = (setting: string): string => `--${setting.toLowerCase().replaceAll('_', '-')}`
 
-function defined(pairs: (readonly [string, string | undefined])[]): Values {
-  return Object.fromEntries(pairs.filter((pair): pair is [string, string] => Boolean(pair[1]?.trim())))
+/** What a connection stores for its profile: a shipped one's name, or the checked contents of a file. */
+async function chooseProfile(nameOrFile: string): Promise<string> {
+  if (shippedProfiles().includes(nameOrFile)) return nameOrFile
+  const bytes = await readFile(nameOrFile).catch((error: unknown) => {
+    throw new UsageError(
+      `Cannot read the profile ${nameOrFile} (${errorCode(error)}). Give a file, or one of: ${shippedProfiles().join(', ')}.`,
+    )
+  })
+  const { parseProfile } = await import('../sources/profile/validate.ts')
+  return JSON.stringify(parseProfile(decodeText(bytes), nameOrFile))
 }
 
-function fromEnvironment(kind: SourceKind, secret: boolean): Values {
-  const env = readEnvironment()
-  const settings = kind.settings.filter((setting) => Boolean(setting.secret) === secret)
-  return defined(settings.map(({ name }) => [name, env[variableOf(kind, name)]]))
-}
-
-/** Lines of NAME=value, as in a .env file, or else the one secret that is needed. */
-function fromInput(kind: SourceKind, bytes: Buffer, needed: string[]): Values {
-  const text = decodeText(bytes).trim()
-  if (needed[0] && !/\n|^(export )?[A-Z]+(_[A-Z]+)+ *=/.test(text)) return { [needed[0]]: text }
-  const given = parseEnvText(text, 'standard input')
-  const values = defined(kind.settings.map(({ name }) => [name, given[variableOf(kind, name)] ?? given[name]]))
-  if (Object.keys(values).length > 0) return values
-  throw new UsageError(
-    `Standard input must be one secret, or lines of NAME=value for: ${kind.settings.map(({ name }) => name).join(', ')}.`,
-  )
-}
-
-async function gatherSecrets({ lifetime }: App, kind: SourceKind, needed: string[], options: Options): Promise<Values> {
-  const inEnvironment = fromEnvironment(kind, true)
-  const usable = needed.some((name) => name in inEnvironment)
-  const piped = options.fromEnv ? undefined : await pipedInput(needed.length > 0 && !usable && !options.replace)
-  if (piped?.toString().trim()) return fromInput(kind, piped, needed)
-  if (process.stdin.isTTY && !options.fromEnv) {
-    const typed: Values = {}
-    for (const { name, description } of kind.settings.filter((setting) => needed.includes(setting.name))) {
-      const answer = await ask(
-        `Paste ${description}${options.replace ? ' (empty keeps the old)' : ''}: `,
-        lifetime.signal,
-        true,
-      )
-      if (answer) typed[name] = answer
-    }
-    return typed
-  }
-  // The environment's secrets may be another operator's, so they replace stored ones only when asked for.
-  if (options.replace && !options.fromEnv) return {}
-  const taken = Object.entries(inEnvironment).filter(([name]) => needed.includes(name) || name === 'WEBHOOK_SECRET')
-  if (taken.length > 0)
-    note(`Using ${taken.map(([name]) => variableOf(kind, name)).join(' and ')} from the environment.`)
-  return Object.fromEntries(taken)
+function variable(text: string, earlier: Values = {}): Values {
+  const [, name, value] = /^(\w+)=(.*)$/.exec(text) ?? []
+  if (!name || value === undefined) throw new InvalidArgumentError('Write it as NAME=VALUE.')
+  return { ...earlier, [name.toUpperCase()]: value }
 }
 
 function checkName(name: string, known: ConnectionRow | undefined, source: string, options: Options): void {
@@ -95,11 +67,19 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
   const { sql } = database
   const known = await findConnection(sql, name)
   const options = { ...given, replace: given.replace && known?.removed_at === null }
-  const source = options.source ?? known?.source ?? 'stora'
+  const profile = options.profile
+    ? await chooseProfile(options.profile)
+    : options.source
+      ? undefined
+      : known?.settings.PROFILE
+  const vendor = options.source ?? known?.source ?? vendors.find((each) => each.name === name)?.name ?? 'stora'
+  const kind = kindOf(vendor, profile)
+  const source = kind.name
   checkName(name, known, source, given)
   vault.requireKey()
-  const kind = kindOf(source, {})
-  const stray = Object.keys(options.flags).filter((flag) => !kind.settings.some((setting) => setting.name === flag))
+  const stray = Object.keys(options.flags).filter(
+    (flag) => !kind.settings.some((setting) => setting.name === flag && !setting.secret),
+  )
   if (stray.length > 0) throw new UsageError(`${source} takes no ${stray.map(flagOf).join(' or ')}. Leave that out.`)
 
   const plain = { ...(options.replace ? known?.settings : fromEnvironment(kind, false)), ...options.flags }
@@ -119,7 +99,13 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
   const part = (secret: boolean): Values =>
     Object.fromEntries(Object.entries(values).filter(([key]) => isSecret(key) === secret))
   const zone = options.timeZone ?? known?.time_zone ?? settings.timeZone ?? 'UTC'
-  await saveConnection(sql, vault, { id: name, source, values: part(false) }, part(true), zone)
+  await saveConnection(
+    sql,
+    vault,
+    { id: name, source, values: { ...part(false), ...(profile && { PROFILE: profile }) } },
+    part(true),
+    zone,
+  )
   const connection = await app.directory.find(name, { fresh: true })
   print(
     `${options.replace ? 'Updated' : 'Added'} "${name}" (${source}, ${zone}).${connection?.webhooks ? ` Its webhooks go to /webhooks/${name}.` : ''}`,
@@ -140,14 +126,18 @@ export function registerAdd(connections: Command): void {
     .description("store an operator's connection; secrets come from a prompt, standard input or the environment")
     .argument('<name>', 'its name: the connection_id of its rows, and the end of its webhook URL')
     .addOption(new Option('--source <source>', 'the vendor (default: stora)').choices(vendors.map(({ name }) => name)))
+    .addOption(
+      new Option(
+        '--profile <name-or-file>',
+        `connect another service: a JSON file, or ${shippedProfiles().join(', ')}`,
+      ).conflicts('source'),
+    )
+    .option('--set <name=value>', "a value for one of the profile's variables; can be repeated", variable)
     .option('--time-zone <zone>', 'the zone in which its reports count days (default: TIME_ZONE)', flagValue(timeZone))
     .option('--from-env', 'take the secrets from the environment, even on a terminal')
     .option('--replace', 'change an existing connection; what is not given stays')
-  const plain = new Map(
-    vendors.flatMap((kind) =>
-      kind.settings.filter(({ secret }) => !secret).map((each) => [each.name, each.description]),
-    ),
-  )
+  const settings = [...profileSettings, ...vendors.flatMap((kind) => kind.settings)].filter(({ secret }) => !secret)
+  const plain = new Map(settings.map(({ name, description }) => [name, description]))
   const flags = [...plain].map(([name, description]) => ({
     name,
     option: new Option(`${flagOf(name)} <value>`, description),
@@ -159,7 +149,7 @@ export function registerAdd(connections: Command): void {
     return runCommand(async (basics) =>
       add(await openApp({ ...basics, settings: { ...basics.settings, connections: [] } }), name, {
         ...parsed,
-        flags: given,
+        flags: { ...command.getOptionValue('set'), ...given },
       }),
     )
   })

@@ -53,12 +53,8 @@ async function forgetOne(app: App, who: string, options: Options): Promise<boole
     )
     if (!/^y(es)?$/i.test(answer)) throw new Failure('Nothing was erased.')
   }
-  const { rows, versions, events } = await forget(
-    app.database.sql,
-    { id: connection, resources: vendor.resources },
-    rules,
-    id,
-  )
+  const owner = (await app.directory.find(connection)) ?? { id: connection, resources: vendor.resources }
+  const { rows, versions, events } = await forget(app.database.sql, owner, rules, id)
   if (options.json) printJson({ connection, id, rows, versions, events })
   else
     print(

@@ -19,6 +19,7 @@ export interface ConnectionRow {
   revision: string
   problem: string | null
   needs_authorization: boolean
+  run_requested: boolean
   removed_at: Date | null
 }
 

@@ -96,6 +96,7 @@ export const events = stateSchema.table(
   (t) => [
     primaryKey({ columns: [t.connection_id, t.id] }),
     index().on(t.received_at),
+    index().on(t.connection_id, t.received_at),
     index('events_unapplied_index').on(t.status, t.connection_id).where(sql`status in ('received', 'failed')`),
   ],
 )
@@ -178,6 +179,7 @@ export const lists = stateSchema.table(
     pull: jsonb(),
     last_success_at: instant(),
     last_sweep_at: instant(),
+    last_whole_at: instant(),
     skipped: text(),
     problem: text(),
     absences: text(),

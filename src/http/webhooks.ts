@@ -48,7 +48,7 @@ export function webhookHandler(
     if (body === 'overloaded') return UNAVAILABLE
     if (body === 'cut short') return [400, 'The body was cut short.']
     const name = c.req.param('connection') ?? ''
-    const delivery: Delivery = { body, header: (header) => c.env.incoming.headers[header]?.toString() }
+    const delivery: Delivery = { body, headers: c.env.incoming.headers }
     let connection = await directory.find(name)
     if (!connection || distrust(connection, delivery)) {
       // Another process may have stored the connection, or its new secret, a moment ago.

@@ -1,4 +1,4 @@
-import type { Copy, Observation } from './observation.ts'
+import { type Copy, isTombstone, type Observation } from './observation.ts'
 import { type Stamp, supersedes } from './version.ts'
 
 /** A row of unitmirror.record_states. */
@@ -105,14 +105,16 @@ function decideCopy(state: RecordState, copy: Copy, now: number): Verdict {
   }
   if (!won) return 'none'
   const scope = copy.resource.sharedAcrossScopes && state.hash !== null ? state.scope : copy.scope
-  const changed = state.deleted || state.hash !== content.hash || state.scope !== scope
+  const deleted = isTombstone(copy)
+  const placed = state.scope !== scope || (state.parent_id === null && copy.parentId !== undefined)
+  const changed = state.deleted !== deleted || state.hash !== content.hash || placed
   restamp(state, stamp)
   if (copy.partial) state.origin = 'partial'
   state.parent_id ??= copy.parentId ?? null
   state.scope = scope
   state.hash = content.hash
-  state.deleted = false
-  return changed ? 'changed' : 'confirmed'
+  state.deleted = deleted
+  return changed ? 'changed' : deleted ? 'none' : 'confirmed'
 }
 
 /** Moves a record's state on by one observation, and says what that means for its row. */

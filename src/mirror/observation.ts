@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto'
 import { instantMs } from '../sources/fields.ts'
 import type { Resource } from '../sources/resource.ts'
-import { asId, isObject, type JsonObject, storableJson } from '../support/json.ts'
+import { asId, isObject, type JsonObject, storableJson, valueAtDotted } from '../support/json.ts'
 import type { Stamp } from './version.ts'
 
 export interface Content {
@@ -65,7 +65,12 @@ export function idOf(resource: Resource, record: unknown): string | undefined {
   return isObject(record) ? asId(record[resource.idField]) : undefined
 }
 
-export function isStub(resource: Resource, record: JsonObject): boolean {
+/** The record itself says that it has been deleted. */
+export function isTombstone({ resource, content }: Copy): boolean {
+  return resource.deletedField !== undefined && content.raw[resource.deletedField] === true
+}
+
+function isStub(resource: Resource, record: JsonObject): boolean {
   for (const key in record) if (key !== resource.idField && !resource.volatile?.includes(key)) return false
   return true
 }
@@ -79,7 +84,7 @@ function collect(
 ): void {
   const id = idOf(resource, record)
   if (id === undefined) return
-  const stamp = { ...at.stamp, updatedMs: instantMs(record[resource.updatedField]) }
+  const stamp = { ...at.stamp, updatedMs: instantMs(valueAtDotted(record, resource.updatedField)) }
   const sighting = { resource, id, scope: at.scope, parentId: at.parentId, stamp }
   // A row of a list without single reads is all there is to know, however little it holds.
   if (isStub(resource, record) && (embedded || !resource.listOnly || at.stamp.origin === 'payload')) {
@@ -92,6 +97,7 @@ function collect(
     const related = at.resources.find((candidate) => candidate.name === target)
     const parentId = related?.parent ? id : undefined
     const reduce = (value: unknown): unknown => {
+      if (typeof value === 'string' && related) collect(found, related, { id: value }, at, true)
       if (!isObject(value) || asId(value.id) === undefined) return value
       if (related) collect(found, related, value, { ...at, parentId }, true)
       return { id: value.id }

@@ -48,7 +48,7 @@ function fold(observations: Observation[], stored: RecordState[], now: number, w
     }
     const verdict = decide(change.state, observation, now)
     const embedded = observation.kind === 'reference' || (observation.kind === 'copy' && observation.embedded)
-    if (verdict === 'deleted') change.deleted = true
+    if (verdict === 'deleted' || verdict === 'changed') change.deleted = change.state.deleted
     if (observation.kind === 'copy' && verdict === 'changed') change.versions.push(observation.content)
     if (observation.kind === 'copy' && verdict === 'confirmed' && !embedded) change.confirmation = observation.content
     if (walkMs !== undefined && !embedded && change.state.walk_ms !== walkMs) {

@@ -85,7 +85,9 @@ export async function readStatus(sql: Sql): Promise<ConnectionStatus[]> {
           from unitmirror.webhook_endpoints where connection_id = c.id) as endpoint,
         b.ledger, ${sql.unsafe(NOW_MS)} as now,
         coalesce(b.calls, 0)::float8 as calls, coalesce(b.throttled, 0)::float8 as throttled,
-        (select received_at from unitmirror.events where connection_id = c.id order by received_at desc limit 1) as last_received_at
+        -- Written so that only the index by connection fits; the other is searched to its end for a quiet connection.
+        (select received_at from unitmirror.events where connection_id = any(array[c.id])
+          order by connection_id desc, received_at desc limit 1) as last_received_at
       from unitmirror.connections c
       left join unitmirror.budgets b on b.connection_id = c.id
       cross join lateral (

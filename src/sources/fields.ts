@@ -74,6 +74,9 @@ export const decimal = kind('numeric', (value) =>
     : undefined,
 )
 export const instant = kind('timestamptz', asInstant)
+export const day = kind('date', (value) =>
+  typeof value === 'string' && value.length === 10 && isCalendarDay(value) ? value : undefined,
+)
 export const json = kind('jsonb', (value) => JSON.stringify(value))
 
 /** A reference to one record, as `{id}` or expanded. */
@@ -82,6 +85,11 @@ export function relation(target: string | null, note?: string): Field {
   // A deleted record can be inlined without its id.
   const convert = (value: unknown): Cell => (isObject(value) && value.id == null ? null : referencedId(value))
   return { type: 'text', target, note: note ?? pointsTo, convert, columnName: (field) => `${field}_id` }
+}
+
+/** A field that already is another record's id. */
+export function reference(target: string): Field {
+  return { ...relation(target), columnName: undefined }
 }
 
 /** A list of references. */

@@ -34,6 +34,8 @@ export interface Declaration {
   likelyToChange?: string
   /** A list that seldom outgrows one page. Until it does, a filter would save no call, so none is probed. */
   short?: boolean
+  /** Holds computed values, such as balances, that a time filter may not report. It is read whole once an hour. */
+  rereadHourly?: boolean
   /** Listed only under another record. `field` is where that record can embed the whole list. */
   parent?: { resource: string; column: string; field?: string }
   /** No endpoint reads one record, so absence from the list is the only evidence of deletion. */
@@ -65,6 +67,8 @@ export interface Conventions {
   volatile?: string[]
   /** Embedded copies may lack fields: they are stored only until the record itself has been read. */
   embedsInPart?: boolean
+  /** The field that is true on a record which the vendor has deleted but still shows. */
+  deletedField?: string
   personal?: PersonalData
 }
 
@@ -88,6 +92,7 @@ export interface Resource extends Declaration, Conventions {
   /** The table holds many resources, told apart by a `resource` column. */
   sharesTable?: boolean
   idField: string
+  /** A dotted path. */
   updatedField: string
   columns: Column[]
   children: ChildTable[]

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http'
 import type { JsonObject } from '../support/json.ts'
 import type { Caller } from '../upstream/budget.ts'
 import type { ReadTime } from '../upstream/client.ts'
@@ -58,7 +59,7 @@ export interface Api {
 }
 
 export interface Delivery {
-  header(name: string): string | undefined
+  headers: IncomingHttpHeaders
   body: Buffer
 }
 
@@ -81,7 +82,8 @@ export interface Webhooks {
   distrust(delivery: Delivery, secrets: string[]): string | undefined
   /** Undefined where the body is not an event. */
   envelope(body: unknown, delivery: Delivery): Envelope | undefined
-  interpret(body: unknown): { vendorMs: number | null; mentions: Mention[] }
+  /** `reconcile` is for an event that says only that something has changed. */
+  interpret(body: unknown): { vendorMs: number | null; mentions: Mention[]; reconcile?: boolean }
 }
 
 export interface Endpoint {

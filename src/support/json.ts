@@ -76,3 +76,7 @@ export function asId(value: unknown): string | undefined {
   if (typeof value !== 'string') return longInteger(value)
   return value === '' || value === '.' || value === '..' || value.length > 255 ? undefined : storableText(value)
 }
+
+export function valueAtDotted(value: unknown, path: string): unknown {
+  return valueAt(value, path.split('.'))
+}

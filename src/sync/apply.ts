@@ -5,6 +5,7 @@ import { write } from '../mirror/write.ts'
 import type { Connection } from '../sources/source.ts'
 import { describeError } from '../support/errors.ts'
 import { parseJson } from '../support/json.ts'
+import { requestRun } from './runs.ts'
 
 interface StoredEvent {
   id: string
@@ -18,6 +19,7 @@ interface Reading {
   status: 'applied' | 'ignored' | 'failed'
   error: string | null
   observations: Observation[]
+  reconcile?: boolean
 }
 
 /** A write holds at most this much of event bodies, so that a batch of large events cannot exhaust memory. */
@@ -25,7 +27,7 @@ const MAX_BATCH_BYTES = 16 * 1024 * 1024
 
 function interpret(connection: Connection, event: StoredEvent): Reading {
   const { id } = event
-  const { vendorMs, mentions } = connection.webhooks?.interpret(parseJson(event.body.toString())) ?? {
+  const { vendorMs, mentions, reconcile } = connection.webhooks?.interpret(parseJson(event.body.toString())) ?? {
     vendorMs: null,
     mentions: [],
   }
@@ -39,7 +41,14 @@ function interpret(connection: Connection, event: StoredEvent): Reading {
     .filter((seen) => seen.kind !== 'copy' || !seen.embedded)
     .map((seen): Observation => ({ ...seen, kind: 'prompt', stamp: { ...seen.stamp, observedMs: Number.MAX_VALUE } }))
   observations.push(...prompts)
-  if (!nameless) return { id, status: mentions.length > 0 ? 'applied' : 'ignored', error: null, observations }
+  if (!nameless)
+    return {
+      id,
+      status: mentions.length > 0 || reconcile ? 'applied' : 'ignored',
+      error: null,
+      observations,
+      reconcile,
+    }
   const error = `The event's ${nameless.resource.singular} has no usable id. Reconciliation will pick up the change.`
   return { id, status: 'failed', error, observations }
 }
@@ -80,6 +89,7 @@ export async function applyEvents(sql: Sql, connection: Connection, ids: string[
         ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
       where event.connection_id = ${connection.id} and event.id = given.id`,
           eraseInEvents(tx, connection, loaded, forgotten),
+          readings.some((reading) => reading.reconcile) && requestRun(tx, connection.id, false),
         ]),
     },
   )

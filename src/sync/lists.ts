@@ -39,6 +39,7 @@ export interface ListState {
   pull: PullState | null
   last_success_at: Date | null
   last_sweep_at: Date | null
+  last_whole_at: Date | null
   skipped: string | null
   problem: string | null
   absences: string | null

@@ -34,7 +34,7 @@ export async function readNested(session: Session, list: List, parentId: string)
 }
 
 /** Makes the lists that have gone longest without a read due, where their parents do not embed them. */
-async function roll(session: Session, list: List): Promise<void> {
+export async function rollNested(session: Session, list: List): Promise<void> {
   const { sql } = session
   const own = sql`connection_id = ${list.key.connectionId} and resource = ${list.key.resource} and scope = ${list.scope}`
   const [counted] = await sql<
@@ -51,9 +51,8 @@ async function roll(session: Session, list: List): Promise<void> {
 }
 
 /** Reads every nested list that is due. One that fails goes to the back and does not stop the others. */
-export async function reconcileNested(session: Session, list: List): Promise<void> {
+export async function readDueNested(session: Session, list: List): Promise<void> {
   const { sql } = session
-  if (!list.state.pass) await roll(session, list)
   const own = sql`connection_id = ${list.key.connectionId} and resource = ${list.key.resource} and scope = ${list.scope}`
   const failed = new Map<string, unknown>()
   for (let seen = 0; failed.size < FAILURES_BEFORE_STOPPING; seen += 1) {

@@ -1,6 +1,6 @@
 import { instantMs } from '../sources/fields.ts'
 import type { ListQuery, Page } from '../sources/source.ts'
-import { valueAt } from '../support/json.ts'
+import { valueAtDotted } from '../support/json.ts'
 import { isRefusal } from '../upstream/errors.ts'
 import { type List, pageCount, saveList } from './lists.ts'
 import { type Session, unbroken, yieldIfDue } from './session.ts'
@@ -22,7 +22,7 @@ async function ask(
 }
 
 export function timeOf(record: unknown, field: string): number | null {
-  return instantMs(valueAt(record, [field]))
+  return instantMs(valueAtDotted(record, field))
 }
 
 export function descendsBy(records: unknown[], field: string): boolean {
@@ -30,11 +30,14 @@ export function descendsBy(records: unknown[], field: string): boolean {
   return times.every((time, index) => time !== null && time <= (times[index - 1] ?? time))
 }
 
-/** Of a list known to hold rows: the parameter that makes a time in the future empty it. */
+/** Of a list known to hold rows: the parameter that empties it for a time in the future, and not for one long past. */
 export async function findFilter(session: Session, list: Pick<List, 'resource' | 'scope'>): Promise<string | null> {
   for (const filter of session.api.filters(list.resource)) {
-    const page = await ask(session, list, { since: { filter, time: new Date(Date.now() + 3650 * DAY_MS) } })
-    if (page !== 'refused' && page.records.length === 0) return filter
+    const rowsSince = async (ms: number): Promise<number | undefined> => {
+      const page = await ask(session, list, { since: { filter, time: new Date(ms) } })
+      return page === 'refused' ? undefined : page.records.length
+    }
+    if ((await rowsSince(Date.now() + 3650 * DAY_MS)) === 0 && (await rowsSince(365 * DAY_MS))) return filter
   }
   return null
 }

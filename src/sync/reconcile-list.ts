@@ -1,7 +1,7 @@
 import { databaseNow } from '../db/client.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { type List, type ListState, pageCount, saveList } from './lists.ts'
-import { reconcileNested } from './nested.ts'
+import { readDueNested, rollNested } from './nested.ts'
 import { descendsBy, probe, timeOf } from './probe.ts'
 import { walkList } from './read.ts'
 import { readLikelyAndRolling, readNewest } from './rolling.ts'
@@ -10,6 +10,9 @@ import { describeShortfall, type Walk } from './walk.ts'
 
 /** Covers whole-second times, and changes that the vendor had stamped but not yet committed. */
 export const OVERLAP_MS = 120_000
+
+/** A little under an hour, so that every fourth run of the default schedule finds it due. */
+const REREAD_MS = 55 * 60_000
 
 /** A list that could not be read whole. Its cursor stays where it was. */
 export class Shortfall extends Error {}
@@ -29,7 +32,7 @@ function progressTo({ time }: Walk): Partial<ListState> {
 }
 
 function sizeOf(walk: Walk): Partial<ListState> {
-  return { total: walk.total ?? walk.seen, page_size: walk.size }
+  return { total: walk.total ?? walk.seen, page_size: walk.size, last_whole_at: new Date() }
 }
 
 async function walkWhole(session: Session, list: List): Promise<Walk> {
@@ -67,7 +70,8 @@ async function walkChanged(session: Session, list: List, cursor: Date): Promise<
 }
 
 async function walkSince(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Walk> {
-  if (list.state.strategy !== 'rolling') {
+  const rereadDue = list.resource.rereadHourly && Date.now() - Number(list.state.last_whole_at) > REREAD_MS
+  if (list.state.strategy !== 'rolling' && !rereadDue) {
     try {
       return await walkChanged(session, list, cursor)
     } catch (error) {
@@ -121,7 +125,8 @@ export async function reconcileList(
   const sweeping = run.sweeps && state.sweep_due
   if (list.resource.parent) {
     const now = new Date(await databaseNow(session.sql))
-    await reconcileNested(session, list)
+    if (!state.pass) await rollNested(session, list)
+    await readDueNested(session, list)
     const swept = sweeping || !state.last_sweep_at ? { sweep_due: false, last_sweep_at: now } : {}
     return saveList(session.sql, list, { last_success_at: now, pass: null, ...swept })
   }

@@ -1,7 +1,9 @@
+import { groupBy } from '../support/collections.ts'
 import { describeError } from '../support/errors.ts'
 import { isRefusal, type UpstreamError } from '../upstream/errors.ts'
 import { confirmDeletions, findAbsent, holdIfImplausible } from './deletions.ts'
 import { eachList, type List, saveList } from './lists.ts'
+import { readDueNested } from './nested.ts'
 import { isListFailure, reconcileList, type Shortfall } from './reconcile-list.ts'
 import { closeRun, type Outcome, type Run } from './runs.ts'
 import { noteProblem, type Session } from './session.ts'
@@ -87,9 +89,20 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
   for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
 
-  const topLevel = lists.filter((list) => !list.resource.parent)
-  if (topLevel.length > 0 && topLevel.every((list) => list.state.skipped)) {
-    const problem = `Nothing could be read. Check the API's address and the scopes. ${topLevel[0]?.state.skipped}`
+  // A deleted parent takes its nested list with it.
+  for (const list of lists.filter(
+    ({ resource, state }) => resource.parent && !state.skipped && !state.problem && !state.due,
+  )) {
+    await attempt(session, list, run, () => readDueNested(session, list))
+  }
+
+  const byScope = groupBy(
+    lists.filter((list) => !list.resource.parent),
+    (list) => list.scope,
+  )
+  const [unread] = [...byScope.values()].find((own) => own.every((list) => list.state.skipped)) ?? []
+  if (unread) {
+    const problem = `Nothing could be read${unread.scope && ` for ${unread.scope}`}. Check the API's address, the ids and the scopes. ${unread.state.skipped}`
     await noteProblem(session, problem)
     return ['failed', problem]
   }

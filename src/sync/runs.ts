@@ -1,4 +1,4 @@
-import { onlyRow, type Sql } from '../db/client.ts'
+import { onlyRow, type Queryable, type Sql } from '../db/client.ts'
 
 export type Outcome = 'running' | 'succeeded' | 'incomplete' | 'needs_confirmation' | 'failed' | 'interrupted'
 
@@ -22,7 +22,7 @@ export function runLease(connectionId: string): string {
 }
 
 /** Asks the workers for a run. Requests made while one is under way add up to one more. */
-export async function requestRun(sql: Sql, connectionId: string, sweep: boolean): Promise<void> {
+export async function requestRun(sql: Queryable, connectionId: string, sweep: boolean): Promise<void> {
   if (sweep) await sql`update unitmirror.lists set sweep_due = true where connection_id = ${connectionId}`
   await sql`update unitmirror.connections set run_requested = true where id = ${connectionId}`
 }

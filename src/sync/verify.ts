@@ -1,7 +1,7 @@
 import { databaseNow } from '../db/client.ts'
 import { findDrift } from '../mirror/drift.ts'
 import { loadForgotten, withoutForgotten } from '../mirror/erasure.ts'
-import type { Copy } from '../mirror/observation.ts'
+import { type Copy, isTombstone } from '../mirror/observation.ts'
 import { rowOf } from '../mirror/rows.ts'
 import { ownRows, run, tableOf } from '../mirror/statements.ts'
 import { loadStates } from '../mirror/states.ts'
@@ -78,7 +78,8 @@ async function readWhole(session: Session, list: List, id: string): Promise<Copy
   const answer = canReadSingly(list) ? await fetchOne(session, list, id) : 'unreadable'
   if (answer === 'unreadable' || answer.record === null) return undefined
   const found = observeRead(session, list, [answer.record], answer.time, { single: true })
-  return found.filter((seen): seen is Copy => seen.kind === 'copy' && !seen.embedded)
+  const copies = found.filter((seen): seen is Copy => seen.kind === 'copy' && !seen.embedded)
+  return copies.some(isTombstone) ? undefined : copies
 }
 
 /** Returns when the walk began, unless it fell short. */
@@ -92,8 +93,8 @@ async function compareList(comparison: Comparison, list: List, parentId?: string
     const seenBefore = seen.size
     const copies: Copy[] = []
     for (const item of found) {
-      if (item.resource === list.resource) seen.add(item.id)
-      if (item.kind !== 'copy' || (item.embedded && !item.resource.parent)) continue
+      if (item.resource === list.resource && item.kind !== 'reference') seen.add(item.id)
+      if (item.kind !== 'copy' || isTombstone(item) || (item.embedded && !item.resource.parent)) continue
       copies.push(...((item.partial && (await readWhole(session, list, item.id))) || [item]))
     }
     await compare(comparison, copies)

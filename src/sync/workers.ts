@@ -86,6 +86,8 @@ function wakeHandler(context: WorkerContext, queue: WakeQueue, send: Waker): (jo
       if (delayMs !== undefined) await send(queue, again, delayMs)
       // A run can leave records pending.
       if (!pulls) await send('pull', again)
+      // An event can ask for a run.
+      else if ((await findConnection(sql, connection.id))?.run_requested) await send('reconcile', again)
     } catch (error) {
       if (error instanceof Paused) return send(queue, again, error.delayMs)
       if (lease.signal.aborted) return send(queue, again)

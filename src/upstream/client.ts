@@ -12,6 +12,7 @@ export interface Credentials {
 export interface Signer {
   headers(request: HttpRequest): Record<string, string>
   secrets: (string | undefined)[]
+  token?: string
   /** After a 401: discards the token, and says whether another can be had. */
   discard?(): boolean
 }
@@ -112,6 +113,6 @@ export function createClient(options: ClientOptions): Client {
 }
 
 export function fixedHeader(name: string, value: string, secret: string): Credentials {
-  const signer: Signer = { headers: () => ({ [name]: value }), secrets: [value, secret] }
+  const signer: Signer = { headers: () => ({ [name]: value }), secrets: [value, secret], token: secret }
   return { prepare: async () => signer }
 }

@@ -100,6 +100,7 @@ export function renewingBearer(obtain: (caller: Caller, spent?: Tokens) => Promi
       return {
         headers: () => ({ authorization: `Bearer ${tokens.accessToken}` }),
         secrets: [tokens.accessToken],
+        token: tokens.accessToken,
         discard() {
           if (held === tokens) rejected = true
           return true

@@ -1,6 +1,8 @@
 create schema if not exists reports;
 comment on schema reports is 'Ready-made answers over the mirror.';
 comment on schema stora is 'The mirror of Stora: one table for each list in its API.';
+comment on schema storedge is 'The mirror of storEDGE: one table for each list in its API.';
+comment on schema sources is 'Records from the services that are connected by a profile.';
 comment on schema unitmirror is 'unitmirror''s own state. Only events, runs and history are meant for queries.';
 
 comment on table unitmirror.events is 'Every webhook accepted, until RETENTION_DAYS after it was received.';

@@ -1,7 +1,7 @@
 import { isObject, valueAt } from '../../support/json.ts'
 import type { Client, ClientOptions } from '../../upstream/client.ts'
 import { type Refusal, UpstreamError } from '../../upstream/errors.ts'
-import { readRecord, wholeNumber } from '../answers.ts'
+import { readRecord, urlWith, wholeNumber } from '../answers.ts'
 import type { Resource } from '../resource.ts'
 import type { Api, ListQuery } from '../source.ts'
 
@@ -24,9 +24,7 @@ export function readScope(resource: Resource): string {
 }
 
 export function storaUrl(origin: string, path: string, query: Record<string, string | number | undefined> = {}): URL {
-  const url = new URL(`${origin}/${API_VERSION}/${path}`)
-  for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, String(value))
-  return url
+  return urlWith(`${origin}/${API_VERSION}/${path}`, query)
 }
 
 function listUrl(origin: string, { resource, parentId = '', page, size, since, sort, expand }: ListQuery): URL {

@@ -1,5 +1,6 @@
 import { createHmac } from 'node:crypto'
-import { asId, isObject, storableText, valueAt } from '../../support/json.ts'
+import { isObject, valueAt } from '../../support/json.ts'
+import { envelopeOf } from '../answers.ts'
 import { instantMs } from '../fields.ts'
 import { matchesHex } from '../signatures.ts'
 import type { Webhooks } from '../source.ts'
@@ -17,8 +18,8 @@ function valuesOf(header: string, key: string): string[] {
 
 export function storaWebhooks(toleranceSeconds: number): Webhooks {
   return {
-    distrust({ header, body }, secrets) {
-      const signature = header('x-stora-signature') ?? ''
+    distrust({ headers, body }, secrets) {
+      const signature = String(headers['x-stora-signature'] ?? '')
       const [time = '', ...furtherTimes] = valuesOf(signature, 't')
       if (!/^\d{1,15}$/.test(time) || furtherTimes.length > 0) {
         return 'The X-Stora-Signature header is missing or is not of the form t=TIME,v1=HEX.'
@@ -35,11 +36,7 @@ export function storaWebhooks(toleranceSeconds: number): Webhooks {
       return `The signature's time is more than ${toleranceSeconds} s off. Check the clock, or raise WEBHOOK_TOLERANCE_SECONDS.`
     },
 
-    envelope(body) {
-      const id = asId(valueAt(body, ['event', 'id']))
-      const type = valueAt(body, ['event', 'type'])
-      return id && typeof type === 'string' && type !== '' ? { id, type: storableText(type.slice(0, 255)) } : undefined
-    },
+    envelope: (body) => envelopeOf(valueAt(body, ['event', 'id']), valueAt(body, ['event', 'type'])),
 
     interpret(body) {
       const data = valueAt(body, ['event', 'data'])

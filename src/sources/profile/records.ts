@@ -1,0 +1,26 @@
+import { withoutKeys } from '../redact.ts'
+import { defineResource, type Resource } from '../resource.ts'
+import type { Profile, ProfileList } from './schema.ts'
+
+export function resourceOf({
+  name,
+  id = 'id',
+  updatedAt = '',
+}: Pick<ProfileList, 'name' | 'id' | 'updatedAt'>): Resource {
+  const comment = 'Records from services connected by a profile. raw holds all of their fields.'
+  const resource = defineResource(
+    { schema: 'sources', scopeColumn: 'parent_id' },
+    { name, singular: name, comment, fields: {}, listOnly: true, sharedAcrossScopes: true },
+  )
+  return { ...resource, table: 'records', sharesTable: true, idField: id, updatedField: updatedAt }
+}
+
+/** Stands for all profile resources where only their table matters. */
+export const recordsTable: Resource = resourceOf({ name: 'records' })
+
+export function dropFields({ drop = [] }: Profile, value: unknown): unknown {
+  if (drop.length === 0) return value
+  const patterns = drop.map((field) => field.replace(/[^\w*]/g, '\\$&').replaceAll('*', '[^.]*'))
+  const dropped = new RegExp(`(^|\\.)(${patterns.join('|')})$`, 'i')
+  return withoutKeys(value, (path) => dropped.test(path.join('.')))
+}

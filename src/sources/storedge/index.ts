@@ -1,0 +1,96 @@
+import { UsageError } from '../../support/errors.ts'
+import { baseUrl, credential, listOf, oneOf, type Parser } from '../../support/settings.ts'
+import { createBudget } from '../../upstream/budget.ts'
+import { type Client, createClient } from '../../upstream/client.ts'
+import { oneLeggedOAuth } from '../../upstream/oauth1.ts'
+import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
+import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
+import { storedgeApi, storedgeRefusal } from './api.ts'
+import { storedgeResources } from './resources/index.ts'
+import { withoutSensitive } from './sensitive.ts'
+import { storedgeWebhooks } from './webhooks.ts'
+
+const DEFAULT_CURRENCY = 'USD'
+const REQUIRED = ['ACCESS_ID', 'SECRET_KEY', 'FACILITY_IDS']
+
+const facilityId: Parser<string> = (text) => {
+  if (/^[\w-]{1,64}$/.test(text)) return text
+  throw new UsageError('must be facility ids, separated by commas')
+}
+
+const currency: Parser<string> = (text) => {
+  const code = text.toUpperCase()
+  const known = Intl.supportedValuesOf('currency').includes(code)
+  if (
+    known &&
+    new Intl.NumberFormat('en', { style: 'currency', currency: code }).resolvedOptions().maximumFractionDigits === 2
+  )
+    return code
+  throw new UsageError('must be the code of a currency with cents, such as USD or CAD')
+}
+
+const settings: Setting[] = [
+  { name: 'ACCESS_ID', description: "the storEDGE API key's access id", parse: credential },
+  { name: 'SECRET_KEY', description: "the storEDGE API key's secret", secret: true, parse: credential },
+  {
+    name: 'FACILITY_IDS',
+    description: 'the storEDGE facilities, separated by commas',
+    parse: listOf(facilityId, /[\s,]+/),
+  },
+  webhookSecretSetting,
+  { name: 'CURRENCY', description: "the currency of storEDGE's amounts", fallback: DEFAULT_CURRENCY, parse: currency },
+  {
+    name: 'KEEP_SENSITIVE',
+    description: "true to store storEDGE's gate codes, licence numbers and the like",
+    parse: oneOf(['true', 'false']),
+  },
+  {
+    name: 'API_URL',
+    description: "the API's origin",
+    fallback: 'https://api.storedgefms.com',
+    parse: baseUrl(/\/v1$/),
+  },
+  rateLimitSetting('4/s,120/min'),
+]
+
+function redacting(client: Client): Client {
+  return async (request, caller) => {
+    const answer = await client(request, caller)
+    return { ...answer, body: withoutSensitive(answer.body) }
+  }
+}
+
+export const storedge: SourceKind = {
+  name: 'storedge',
+  settings,
+  resources: storedgeResources(DEFAULT_CURRENCY),
+
+  conflicts(given, label) {
+    const missing = REQUIRED.filter((name) => !given.has(name))
+    const inUse = missing.length < REQUIRED.length || given.has('WEBHOOK_SECRET')
+    return inUse && missing.length > 0 ? [`storEDGE also needs ${missing.map(label).join(' and ')}.`] : []
+  },
+
+  secretsNeeded: () => ['SECRET_KEY'],
+
+  connect({ id, values }, { sql, timeoutMs, stored }) {
+    const resources = storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY)
+    const facilityIds = values.FACILITY_IDS?.split(',') ?? []
+    const keepSensitive = values.KEEP_SENSITIVE === 'true'
+    const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
+    const client = createClient({
+      budget: createBudget(sql, id, limits),
+      credentials: oneLeggedOAuth(values.ACCESS_ID ?? '', values.SECRET_KEY ?? ''),
+      timeoutMs,
+      refusalIn: storedgeRefusal,
+      credentialsRemedy: `Check this machine's clock and the API key; to change it, ${howToReplace(id, stored, 'STOREDGE_ACCESS_ID and STOREDGE_SECRET_KEY')}.`,
+    })
+    const account = { origin: values.API_URL ?? '', facilityIds, msPerCall: msPerCall(limits) }
+    return {
+      id,
+      resources,
+      api: storedgeApi({ ...account, client: keepSensitive ? client : redacting(client) }),
+      webhooks: storedgeWebhooks(resources, facilityIds, keepSensitive),
+    }
+  },
+}

@@ -1,0 +1,57 @@
+import { type Cell, type Field, minorUnits } from '../../fields.ts'
+import { type Declaration, defineResource, type PersonalData, type Resource } from '../../resource.ts'
+
+export type Money = (note?: string) => Field
+
+const personal: PersonalData = {
+  resource: 'tenants',
+  keep: [
+    'id',
+    'account_number',
+    'active',
+    'delinquent',
+    'tax_exempt',
+    'is_business',
+    'current_ledger_ids',
+    'created_at',
+  ],
+  owners: ['tenant', 'tenant_id'],
+  erase: [
+    ...['first_name', 'last_name', 'email', 'caller_first_name', 'caller_last_name', 'caller_phone_number'],
+    ...[
+      'confirmation_email',
+      'lead_contents',
+      'extra_details',
+      'move_in_from_reservation_url',
+      'successful_payment_events',
+    ],
+    ...['gate_access_code', 'autopay_info', 'recent_payments', 'storage_items'],
+  ],
+  through: [],
+}
+
+export function declare(declaration: Declaration): Resource {
+  const conventions = {
+    schema: 'storedge',
+    scopeColumn: 'facility_id',
+    deletedField: 'deleted',
+    embedsInPart: true,
+    personal,
+  }
+  return defineResource(conventions, declaration)
+}
+
+/** Works on the digits, since 764.95 * 100 is not 76495 in floating point. */
+function toMinor(value: unknown): Cell {
+  if (value === 'Variable') return null
+  // Fifteen digits drop the noise of a sum made in floating point, and nothing else.
+  const digits = typeof value === 'number' ? String(Number(value.toPrecision(15))) : value
+  const [, sign, whole, cents = ''] =
+    (typeof digits === 'string' && /^(-?)(\d{1,13})(?:\.(\d{1,2})0*)?$/.exec(digits)) || []
+  return whole === undefined ? undefined : String(BigInt(`${sign}${whole}${cents.padEnd(2, '0')}`))
+}
+
+/** storEDGE names no currency, so the connection's settings do. */
+export function moneyIn(currency: string): Money {
+  return (note) => minorUnits(toMinor, note, () => currency)
+}

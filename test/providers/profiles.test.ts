@@ -1,0 +1,192 @@
+import { randomBytes } from 'node:crypto'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, onTestFinished, test } from 'vitest'
+import { z } from 'zod'
+import { profileSchema } from '../../src/sources/profile/schema.ts'
+import { shippedProfiles } from '../../src/sources/profile/shipped.ts'
+import { parseProfile } from '../../src/sources/profile/validate.ts'
+import { cli, launch, scratchFolder, serve } from '../support/cli.ts'
+import { freshDatabase } from '../support/database.ts'
+import { standIns } from './stand-ins/index.ts'
+
+const shipped = (name) => readFileSync(`profiles/${name}.json`, 'utf8')
+
+async function connected(name, { switches = {}, flags = (_standIn) => [], input = undefined, profile = name } = {}) {
+  const standIn = await standIns[name](switches)
+  onTestFinished(() => standIn.close())
+  const db = await freshDatabase()
+  const env = { DATABASE_URL: db.url, ENCRYPTION_KEY: randomBytes(32).toString('base64') }
+  const addresses = [
+    '--api-url',
+    standIn.instanceUrl ?? standIn.url,
+    '--authorize-url',
+    standIn.url,
+    '--token-url',
+    standIn.url,
+  ]
+  const variables =
+    { storehippo: ['--set', 'store=sample'], webmini: ['--set', `account_id=${standIn.accountId}`] }[name] ?? []
+  const client = input ? [] : ['--client-id', standIn.clientId]
+  const args = [
+    'connections',
+    'add',
+    'extra',
+    '--profile',
+    profile,
+    '--rate-limit',
+    '5000/s',
+    ...addresses,
+    ...variables,
+    ...client,
+    ...flags(standIn),
+  ]
+  const added = await cli(args, env, { input: input?.(standIn) ?? standIn.clientSecret ?? '' })
+  expect(added.code, added.stderr).toBe(0)
+  const run = (...words) => cli(words, env)
+  return {
+    ...db,
+    standIn,
+    env,
+    run,
+    async authorize(paste) {
+      const command = launch(['connections', 'authorize', 'extra', ...(paste ? ['--paste'] : [])], env, { input: null })
+      const { redirect, code } = await standIn.consent((await command.waitFor(/^http\S+/m))[0])
+      if (redirect) await fetch(redirect)
+      else command.stdin.write(`${code}\n`)
+      expect((await command.done).code).toBe(0)
+    },
+    async expectSynced(...args) {
+      const { code, stderr } = await run('sync', ...args)
+      expect(code, stderr).toBe(0)
+      for (const [resource, records] of Object.entries(standIn.records)) {
+        const rows = await db.sql`select id from sources.records where resource = ${resource} and deleted_at is null`
+        expect(new Set(rows.map((row) => row.id)), resource).toEqual(
+          new Set(records.map((record) => String(record[standIn.idField]))),
+        )
+      }
+      const stored = await db.value(`select string_agg(raw::text, '') from unitmirror.history`)
+      expect((standIn.secretsInData ?? []).filter((secret) => stored.includes(secret))).toEqual([])
+      expect(standIn.violations).toEqual([])
+    },
+  }
+}
+
+test.each([
+  ['shootproof', { paste: true, refreshes: true }],
+  ['savvycal', { refreshes: true }],
+  ['supla', { refreshes: true }],
+  ['storehippo', {}],
+  ['scopestack', { paste: true, refreshes: true, switches: { hideInactive: false } }],
+  ['doctape', {}],
+  ['webmini', { refreshes: true }],
+])(
+  '%s goes from authorization to rows, through refreshes and a deletion',
+  async (name, { paste, refreshes, switches }) => {
+    const world = await connected(name, { switches })
+    const { standIn } = world
+    await world.authorize(paste)
+    if (refreshes) standIn.expireAccessTokens()
+    await world.expectSynced()
+    Object.values(standIn.records).at(-1).pop()
+    if (refreshes) standIn.expireAccessTokens()
+    await world.expectSynced('--full')
+    expect(standIn.grants).toEqual(['authorization_code', ...(refreshes ? ['refresh_token', 'refresh_token'] : [])])
+
+    if (name === 'doctape') {
+      standIn.expireAccessTokens()
+      expect(await world.run('sync')).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('connections authorize extra'),
+      })
+      expect(standIn.violations).toEqual([])
+    }
+    if (name === 'shootproof') {
+      expect((await world.run('verify')).code).toBe(0)
+      await world.run('connections', 'remove', 'extra')
+      expect(standIn.revoked).toHaveLength(1)
+    }
+  },
+)
+
+test.each([
+  ['savvycal', 'events', () => []],
+  ['webmini', 'items', (standIn) => ['--username', standIn.personalUser]],
+])('%s works with a personal token, and its signed webhooks bring in records', async (name, resource, flags) => {
+  const world = await connected(name, {
+    flags,
+    input: (standIn) => `ACCESS_TOKEN=${standIn.personalToken}\nWEBHOOK_SECRET=hook-secret`,
+  })
+  const server = await serve('start', world.env)
+  await server.waitFor(/Run finished/)
+  expect((await world.standIn.webhook(`${server.url}/webhooks/extra`, 'wrong')).status).toBe(401)
+  const { status, recordId } = await world.standIn.webhook(`${server.url}/webhooks/extra`, 'hook-secret')
+  expect(status).toBe(200)
+  await expect
+    .poll(() => world.value('select resource from sources.records where id = $1', [String(recordId)]))
+    .toBe(resource)
+})
+
+test("a token that names a server outside the vendor's domain is sent nowhere", async () => {
+  const other = await standIns.doctape()
+  onTestFinished(() => other.close())
+  let reached = false
+  other.intercept = () => {
+    reached = true
+  }
+  const world = await connected('supla', { input: () => `token.${Buffer.from(other.url).toString('base64')}` })
+  expect(await world.run('sync')).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('not an https address in supla.org'),
+  })
+  expect(reached).toBe(false)
+})
+
+test('an answer of an unexpected shape says what is unknown, and a corrected copy of the profile reads it', async () => {
+  const keyed = {
+    switches: { wrapper: 'items' },
+    input: (standIn) => `${standIn.personalUser}:${standIn.personalToken}`,
+  }
+  const world = await connected('webmini', keyed)
+  expect(await world.run('sync')).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/keys are items.*not documented.*copy of the profile/),
+  })
+  const file = join(scratchFolder(), 'mine.json')
+  writeFileSync(
+    file,
+    `\uFEFF${shipped('webmini').replace('"name": "items",', '"name": "items", "recordsAt": "items", // seen in use')}`,
+  )
+  expect((await world.run('connections', 'add', 'extra', '--replace', '--profile', file)).code).toBe(0)
+  await world.expectSynced()
+})
+
+test('a mistake in a profile is named by line and key', async () => {
+  const file = join(scratchFolder(), 'typed.json')
+  writeFileSync(
+    file,
+    '{\n"name": "shop",\n"api": {"url": "http://example.com"},\n"lists": [\n{"name": "orders", "pth": "/orders"}]}',
+  )
+  const { code, stderr } = await cli(['connections', 'add', 'shop', '--profile', file], {
+    DATABASE_URL: (await freshDatabase()).url,
+  })
+  expect(code).toBe(2)
+  for (const mistake of [
+    'line 3, api.url: must be an https',
+    'line 5, lists.0.path: is missing',
+    'line 5, lists.0.pth: is not a known key',
+  ]) {
+    expect(stderr).toContain(mistake)
+  }
+  expect(() => parseProfile('{\n"name": "shop"\n"api": {}}', 'typed.json')).toThrow(
+    'typed.json line 3: not valid JSON (comma expected)',
+  )
+  expect(() => parseProfile(shipped('shootproof').replace('"per": "brands"', '"per": "brand"'), 'x')).toThrow(
+    'lists.1.per: must name an earlier list',
+  )
+})
+
+test('the shipped profiles are valid, and the published JSON Schema is current', () => {
+  expect(shippedProfiles().map((name) => parseProfile(shipped(name), name).name)).toEqual(Object.keys(standIns).sort())
+  expect(JSON.parse(shipped('profile.schema'))).toEqual(z.toJSONSchema(profileSchema))
+})
