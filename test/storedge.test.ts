@@ -159,3 +159,62 @@ test('a wrong key and an unknown facility each fail with their remedy', async ()
     stderr: expect.stringMatching(/error 2.*STOREDGE_SECRET_KEY/),
   })
 })
+
+test('facilities appear in the reports and the console, with null for what storEDGE cannot supply', async () => {
+  const world = await storedgeWorld({ facilities: 1 })
+  const { store, sandbox, sql } = world
+  const [facility] = sandbox.facilityIds
+  const daysAgo = (days) => new Date(Date.now() - days * 86_400_000).toISOString()
+  const units = [
+    [50, 60],
+    [100, 100],
+    [100, 100],
+  ].map(([area, price]) => store.create(facility, 'units', { area, price }))
+  const [paying, owing] = [
+    { current_rate: 60, current_account_balance: 0 },
+    { current_rate: 70, current_account_balance: 80, paid_through: daysAgo(46).slice(0, 10) },
+  ].map((fields, n) =>
+    store.create(facility, 'ledgers', { unit: { id: units[n].id }, moved_in_at: daysAgo(100), ...fields }),
+  )
+  const lines = [{ total: 55, tax_total: 5, children_line_items: [{ total: 11, tax_total: 1 }] }]
+  store.create(facility, 'invoices', { ledger_id: paying.id, total: 66, finalized_on: '2026-03-01', line_items: lines })
+  await world.sync()
+  store.update('ledgers', owing.id, { current_rate: 80, rate_last_changed_on: daysAgo(0) })
+  await world.sync('--record', `ledgers:${owing.id}`)
+
+  expect(await sql`select * from reports.occupancy`).toMatchObject([
+    {
+      ...{
+        site_id: facility,
+        site_name: expect.any(String),
+        currency: 'USD',
+        units: 3,
+        occupied_units: 2,
+        area_occupancy_pct: '60.00',
+      },
+      ...{ potential_rent: '260.00', contracted_rent: '140.00', economic_occupancy_pct: '53.85', revpaf: '6.72' },
+    },
+  ])
+  expect(
+    await sql`select monthly_rent, balance from reports.rent_roll where customer_name is not null order by 1`,
+  ).toEqual([
+    { monthly_rent: '60.00', balance: '0.00' },
+    { monthly_rent: '80.00', balance: '80.00' },
+  ])
+  expect(await sql`select days_31_60, balance from reports.aged_receivables`).toEqual([
+    { days_31_60: '80.00', balance: '80.00' },
+  ])
+  expect(
+    await sql`select sum(new) as new, sum(expansion) as expansion, max(closing) as mrr from reports.mrr_movements`,
+  ).toEqual([{ new: '130.00', expansion: '10.00', mrr: '140.00' }])
+  expect(
+    await sql`select month::text, invoiced, tax, credited, collected, recognised from reports.revenue_by_month`,
+  ).toEqual([
+    { month: '2026-03-01', invoiced: '66.00', tax: '6.00', credited: null, collected: null, recognised: null },
+  ])
+  expect(await sql`select kind from reports.exceptions`).toEqual([])
+  expect(await world.value('select occupied_units from reports.occupancy_daily order by day desc')).toBe(2)
+
+  const { url } = await serve('web', { ...world.env, ADMIN_TOKEN: 'admin-token' })
+  expect(await (await fetch(url, { headers: { authorization: 'Bearer admin-token' } })).text()).toContain('$140')
+})

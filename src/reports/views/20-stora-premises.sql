@@ -55,7 +55,8 @@ select
       and coalesce(named.deleted_at, r.deleted_at) is null and coalesce(r.ends_at, 'infinity') > now()
     order by r.starts_at > now(), named.created_at desc nulls last, named.id
     limit 1
-  ) end) as rental_id
+  ) end) as rental_id,
+  true as shows_overlock
 from stora.units u
 left join reports_base.stora_unit_types t on (t.connection_id, t.unit_type_id) = (u.connection_id, u.unit_type_id)
 left join stora.unit_allocations a

@@ -3,47 +3,56 @@
 -- a connection, and deleted records are left out.
 
 create or replace view reports_base.sites as
-select * from reports_base.stora_sites;
+select * from reports_base.stora_sites
+union all select * from reports_base.storedge_sites;
 comment on view reports_base.sites is 'A row per site. currency is the commonest among its list prices.';
 
 create or replace view reports_base.customers as
-select * from reports_base.stora_customers;
+select * from reports_base.stora_customers
+union all select * from reports_base.storedge_customers;
 comment on view reports_base.customers is 'A row per person or business on file.';
 
 create or replace view reports_base.units as
-select * from reports_base.stora_units;
+select * from reports_base.stora_units
+union all select * from reports_base.storedge_units;
 comment on view reports_base.units is
   'A row per unit. status is the vendor''s word; state is available, reserved, occupied, overlocked, repossessed, '
   'unavailable or unknown. rental_id is the rental that holds it now. Recurring amounts are kept per year, which '
-  'every billing period divides exactly.';
+  'every billing period divides exactly. shows_overlock says whether the vendor tells us of overlocks at all.';
 
 create or replace view reports_base.unit_versions as
-select * from reports_base.stora_unit_versions;
+select * from reports_base.stora_unit_versions
+union all select * from reports_base.storedge_unit_versions;
 comment on view reports_base.unit_versions is 'A row per version of a unit, the current one with no valid_to.';
 
 create or replace view reports_base.rentals as
-select * from reports_base.stora_rentals;
+select * from reports_base.stora_rentals
+union all select * from reports_base.storedge_rentals;
 comment on view reports_base.rentals is
   'A row per stay of a customer in one or more units, from starts_at up to ends_at, which is null until it is known.';
 
 create or replace view reports_base.subscriptions as
-select * from reports_base.stora_subscriptions;
+select * from reports_base.stora_subscriptions
+union all select * from reports_base.storedge_subscriptions;
 comment on view reports_base.subscriptions is
   'A row per agreement to pay for a rental. It is live from starts_at up to ends_at, which is infinity until it is '
   'known. periods_per_year is null for an unknown billing period.';
 
 create or replace view reports_base.charges as
-select * from reports_base.stora_charges;
+select * from reports_base.stora_charges
+union all select * from reports_base.storedge_charges;
 comment on view reports_base.charges is
   'A row per recurring line; join to subscriptions. amount_minor is for the whole quantity and one billing period.';
 
 create or replace view reports_base.price_changes as
-select * from reports_base.stora_price_changes;
+select * from reports_base.stora_price_changes
+union all select * from reports_base.storedge_price_changes;
 comment on view reports_base.price_changes is
   'A row per recorded change in what a subscription charges. yearly_minor is the rise, or negative for a fall.';
 
 create or replace view reports_base.price_records as
-select * from reports_base.stora_price_records;
+select * from reports_base.stora_price_records
+union all select * from reports_base.storedge_price_records;
 comment on view reports_base.price_records is 'A row per connection: since when its price changes are recorded.';
 
 create or replace view reports_base.unfinished_orders as
@@ -51,7 +60,8 @@ select * from reports_base.stora_unfinished_orders;
 comment on view reports_base.unfinished_orders is 'A row per order that is finalized and not completed.';
 
 create or replace view reports_base.invoices as
-select * from reports_base.stora_invoices;
+select * from reports_base.stora_invoices
+union all select * from reports_base.storedge_invoices;
 comment on view reports_base.invoices is
   'A row per invoice other than drafts. state is issued, void, uncollectible or unknown. total_minor includes tax. '
   'has_credit_notes says whether the vendor tells us of credit notes at all.';
@@ -65,6 +75,7 @@ select * from reports_base.stora_credits;
 comment on view reports_base.credits is 'A row per credit note that is not void. state is issued or unknown.';
 
 create or replace view reports_base.receivables as
-select * from reports_base.stora_receivables;
+select * from reports_base.stora_receivables
+union all select * from reports_base.storedge_receivables;
 comment on view reports_base.receivables is
   'A row per debt: an unsettled invoice, or a rental''s balance where the vendor keeps it there. It ages from due_at.';

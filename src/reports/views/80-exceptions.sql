@@ -2,7 +2,7 @@ create or replace view reports.exceptions as
 with units as (
   select u.connection_id, u.site_id, u.currency, u.unit_id, coalesce(u.unit_name, u.unit_id) as name, u.status, u.state,
     u.state in ('occupied', 'overlocked') as is_let, u.rental_id, u.yearly_list_minor / 12 as list_minor,
-    r.customer_id, r.ends_at,
+    u.shows_overlock, r.customer_id, r.ends_at,
     reports_base.local_day(r.ends_at, c.time_zone) as move_out,
     case when r.ends_at <= now() then reports_base.local_day(now(), c.time_zone) end as today
   from reports_base.units u
@@ -62,7 +62,7 @@ with units as (
   ) as owing
   join (
     select connection_id, customer_id, string_agg(name, ', ' order by name) as names
-    from units where is_let group by 1, 2 having not bool_or(state = 'overlocked')
+    from units where is_let and shows_overlock group by 1, 2 having not bool_or(state = 'overlocked')
   ) as unlocked using (connection_id, customer_id)
   where days > 30 and balance_minor > 0
 
