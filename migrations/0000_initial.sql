@@ -736,9 +736,9 @@ CREATE INDEX "unit_allocations_unit_id_index" ON "stora"."unit_allocations" USIN
 CREATE INDEX "unit_allocations_created_at_index" ON "stora"."unit_allocations" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "invoices_contact_id_index" ON "stora"."invoices" USING btree ("contact_id");--> statement-breakpoint
 CREATE INDEX "invoices_subscription_id_index" ON "stora"."invoices" USING btree ("subscription_id");--> statement-breakpoint
-CREATE INDEX "invoices_figures_index" ON "stora"."invoices" USING btree ("created_at","finalized_at","paid_at","period_start","period_end","total_minor","subtotal_minor","tax_minor","amount_due_minor","amount_paid_minor","pre_payment_credit_notes_amount_minor","connection_id","site_id","currency","status","deleted_at");--> statement-breakpoint
+CREATE INDEX "invoices_figures_index" ON "stora"."invoices" USING btree ("created_at","finalized_at","paid_at","period_start","period_end","total_minor","subtotal_minor","tax_minor","amount_due_minor","amount_paid_minor","pre_payment_credit_notes_amount_minor","connection_id","id","site_id","currency","status","deleted_at");--> statement-breakpoint
 CREATE INDEX "invoices_unsettled_index" ON "stora"."invoices" USING btree ("connection_id") WHERE status is null or status not in ('draft', 'paid', 'uncollectible', 'void');--> statement-breakpoint
-CREATE INDEX "invoice_line_items_deposits_index" ON "stora"."invoice_line_items" USING btree ("connection_id","invoice_id") WHERE type = 'security_deposit' or description ilike 'security deposit%';--> statement-breakpoint
+CREATE INDEX "invoice_line_items_deposits_index" ON "stora"."invoice_line_items" USING btree ("connection_id","invoice_id","total_excluding_tax_minor","total_minor","price_minor","quantity") WHERE type = 'security_deposit' or description ilike 'security deposit%';--> statement-breakpoint
 CREATE INDEX "credit_notes_invoice_id_index" ON "stora"."credit_notes" USING btree ("invoice_id");--> statement-breakpoint
 CREATE INDEX "credit_notes_created_at_index" ON "stora"."credit_notes" USING btree ("created_at");--> statement-breakpoint
 CREATE INDEX "deals_contact_id_index" ON "stora"."deals" USING btree ("contact_id");--> statement-breakpoint

@@ -136,6 +136,7 @@ test('billing periods become monthly, rounded last; an unknown period or status 
   expect(await rows('occupancy', 'periods')).toMatchObject([
     { occupied_units: 10, contracted_rent: 166.67, unknown_rent_units: 1 },
   ])
+  expect(await rows('occupancy', 'extras')).toMatchObject([{ contracted_rent: null, unknown_rent_units: 1 }])
   const roll = await by('unit_id', 'rent_roll', 'periods')
   expect(Object.values(roll).reduce((sum, row) => sum + Math.round(row.monthly_rent * 100), 0)).toBe(16_667)
   expect(roll).toMatchObject({

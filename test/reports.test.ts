@@ -140,6 +140,22 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
   expect(await printed(sql, 'csv', { text: 'select 1 as n where false' })).toBe('\uFEFFn\r\n')
 })
 
+test('the calendar agrees with Postgres at every change of the clocks, and a missing measure is null', async () => {
+  const { sql, value } = await freshDatabase()
+  await sql`insert into unitmirror.connections (id, source, stored, time_zone)
+    select zone, 'stora', true, zone from unnest(array['America/Havana', 'America/Santiago', 'America/Nuuk']) as zone`
+  const agreeing = await value(`
+    select bool_and(reports_base.look_up(at, midnights, days) is not distinct from (at at time zone time_zone)::date)
+    from reports_base.calendars(), generate_series(now() - interval '1 year', now(), '30 minutes') as at`)
+  expect(agreeing).toBe(true)
+
+  await sql`create or replace view reports_base.invoices as select * from reports_base.stora_invoices union all
+    select 'other', 'site', 'invoice', null, 'issued', now(), null, null, null, 1250, null, null, false, false`
+  expect(await sql`select * from reports.revenue_by_month`).toMatchObject([
+    { currency: null, invoiced: '12.50', credited: null, collected: null, tax: null, recognised: null },
+  ])
+})
+
 test('a reader sees later tables and no secret, and other roles are left alone', async () => {
   const database = await open((await freshDatabase()).url)
   const { sql } = database

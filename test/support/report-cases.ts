@@ -80,6 +80,9 @@ function occupancyCases(site, store) {
   mixed.rent('pounds', [mixed.unit('pounds', pounds, 'occupied')], [line(pounds, 9000)])
   mixed.rent('euros', [mixed.unit('euros', pounds, 'occupied')], [line(pounds, 5000, { currency: 'EUR' })])
 
+  const extras = site('extras')
+  extras.rent('extras', [extras.unit('extras', extras.type(), 'occupied')], [line(null, 800, { type: 'parking' })])
+
   const bare = site('bare')
   bare.unit('bare', bare.type([]))
   site('empty')

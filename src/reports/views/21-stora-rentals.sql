@@ -31,47 +31,51 @@ select
   coalesce(quantity, 1) as quantity, upper(currency) as currency, price_minor * coalesce(quantity, 1) as amount_minor
 from stora.subscription_line_items;
 
-create or replace function reports_base.stora_yearly_charges(lines jsonb, billing_period text)
+create or replace function reports_base.stora_yearly_charges(subscription jsonb)
 returns table (currency text, yearly_minor numeric)
 language sql immutable parallel safe rows 2
 begin atomic
   select upper(line->'price'->>'currency'),
     reports_base.number_in(line->'price'->'amount') * coalesce(reports_base.number_in(line->'quantity'), 1)
-      * reports_base.stora_periods_per_year(billing_period)
-  from jsonb_array_elements(case jsonb_typeof(lines) when 'array' then lines end) as line;
+      * reports_base.stora_periods_per_year(subscription->>'billing_period')
+  from jsonb_path_query(subscription, '$.line_items[*]') as line;
 end;
 
 create or replace view reports_base.stora_price_changes as
 with versions as (
-  select connection_id, id, valid_from, valid_to, sequence,
-    raw->'line_items' as lines, raw->>'billing_period' as period, raw->>'updated_at' as updated_at
+  -- Every billing cycle makes a version, and few of them change a price. Hashes find those without sorting the rest.
+  select connection_id, id, valid_from, sequence,
+    jsonb_hash_extended(raw->'line_items', 0) as lines, raw->>'billing_period' as period
   from unitmirror.past_versions where resource = 'subscriptions'
   union all
-  select connection_id, id, synced_at, null, null, raw->'line_items', raw->>'billing_period', raw->>'updated_at'
-  from stora.subscriptions s
-  where exists (select from unitmirror.past_versions p
-    where (p.connection_id, p.resource, p.id) = (s.connection_id, 'subscriptions', s.id))
-), pairs as (
-  select *, lead(lines) over later as next_lines, lead(period) over later as next_period,
-    lead(updated_at) over later as next_updated_at
+  select connection_id, id, 'infinity', null, jsonb_hash_extended(raw->'line_items', 0), raw->>'billing_period'
+  from stora.subscriptions
+), steps as (
+  select connection_id, id, sequence, lead(sequence) over later as next_sequence,
+    lines is distinct from lead(lines) over later or period is distinct from lead(period) over later as differs
   from versions
-  window later as (partition by connection_id, id order by valid_from, sequence)
+  window later as (partition by id, connection_id order by valid_from, sequence)
+), pairs as materialized (
+  select s.connection_id, s.id, p.valid_to, p.raw as before, coalesce(
+    (select raw from unitmirror.past_versions where sequence = s.next_sequence),
+    (select raw from stora.subscriptions where (connection_id, id) = (s.connection_id, s.id))) as after
+  from steps s join unitmirror.past_versions p using (sequence)
+  where s.differs
 )
 select
   connection_id, id as subscription_id, change.currency,
   -- When Stora says that it changed, or else when we saw it.
-  least(reports_base.instant_in(nullif(next_updated_at, updated_at)), valid_to) as changed_at,
+  least(reports_base.instant_in(nullif(after->>'updated_at', before->>'updated_at')), valid_to) as changed_at,
   change.yearly_minor
 from pairs, lateral (
   select currency, sum(yearly_minor) as yearly_minor
   from (
-    select currency, yearly_minor from reports_base.stora_yearly_charges(next_lines, next_period)
+    select currency, yearly_minor from reports_base.stora_yearly_charges(after)
     union all
-    select currency, -yearly_minor from reports_base.stora_yearly_charges(lines, period)
+    select currency, -yearly_minor from reports_base.stora_yearly_charges(before)
   ) as sides
   group by currency having sum(yearly_minor) <> 0
-) as change
-where valid_to is not null and (lines, period) is distinct from (next_lines, next_period);
+) as change;
 
 create or replace view reports_base.stora_price_records as
 select connection_id, least(min(synced_at), (select min(valid_from) from unitmirror.past_versions p

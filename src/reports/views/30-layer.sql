@@ -54,7 +54,7 @@ create or replace view reports_base.invoices as
 select * from reports_base.stora_invoices;
 comment on view reports_base.invoices is
   'A row per invoice other than drafts. state is issued, void, uncollectible or unknown. total_minor includes tax. '
-  'has_credit_notes says whether the vendor tells us of credit notes at all.';
+  'has_service_days and has_credit_notes say whether the vendor tells us of those at all. currency is in either case.';
 
 create or replace view reports_base.deposits as
 select * from reports_base.stora_deposits;

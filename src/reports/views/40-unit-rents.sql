@@ -1,9 +1,10 @@
+create or replace view reports_base.live_subscriptions as
+select * from reports_base.subscriptions where starts_at <= now() and ends_at > now();
+
 create or replace view reports_base.live_charges as
-select s.*, c.is_rent, c.unit_type_id, c.quantity, c.currency, c.amount_minor * s.periods_per_year as yearly_minor,
-  s.periods_per_year is null or (c.subscription_id is not null and c.amount_minor is null) as unknown_amount
-from reports_base.subscriptions s
-left join reports_base.charges c on (c.connection_id, c.subscription_id) = (s.connection_id, s.subscription_id)
-where s.starts_at <= now() and s.ends_at > now();
+select s.*, c.is_rent, c.quantity, c.currency, c.amount_minor * s.periods_per_year as yearly_minor
+from reports_base.live_subscriptions s
+left join reports_base.charges c using (connection_id, subscription_id);
 comment on view reports_base.live_charges is 'The lines of live subscriptions. One with no lines still has a row.';
 
 create or replace view reports_base.unit_rents as
@@ -19,12 +20,15 @@ with units as (
       false as unknown_amount, null as currency, null as subscription_id
     from units where is_let
     union all
-    select connection_id, rental_id, unit_type_id, 0, coalesce(quantity, 0), yearly_minor,
-      unknown_amount or is_rent is null, currency, subscription_id
-    from reports_base.live_charges where is_rent is not false
+    select s.connection_id, s.rental_id, c.unit_type_id, 0, coalesce(c.quantity, 0),
+      c.amount_minor * s.periods_per_year, c.is_rent and (c.amount_minor is null or s.periods_per_year is null),
+      c.currency, s.subscription_id
+    from reports_base.live_subscriptions s
+    left join reports_base.charges c
+      on (c.connection_id, c.subscription_id) = (s.connection_id, s.subscription_id) and c.is_rent
   ) as sides
   where rental_id is not null
-  group by 1, 2, 3
+  group by rental_id, connection_id, 3
 ), spare as (
   select *, greatest(held - billed, 0) as spare_held, greatest(billed - held, 0) as spare_billed,
     case when billed > held then yearly_minor * (billed - held) / billed when held = 0 then yearly_minor else 0 end
@@ -36,7 +40,7 @@ with units as (
   select connection_id, rental_id, unit_type_id, min(currency) over rental as currency,
     min(subscription_id) over rental as subscription_id,
     case
-      when held = 0 or bool_or(unknown_amount) over rental then null
+      when held = 0 or bool_or(unknown_amount) over rental or max(billed) over rental = 0 then null
       when min(currency) over rental <> max(last_currency) over rental then null
       when held = 1 and billed = 1 then yearly_minor
       when spare_held = 0 then (yearly_minor - spare_minor) / held
@@ -58,7 +62,7 @@ select
   coalesce(r.currency, u.currency, s.currency,
     min(r.currency) over (partition by u.site_id, u.connection_id)) as currency,
   case when r.currency is null or r.currency = u.currency then u.yearly_list_minor end as yearly_list_minor,
-  case when r.subscription_id is not null then r.yearly_minor end as yearly_rent_minor
+  r.yearly_minor as yearly_rent_minor
 from units u
 left join rents r on u.is_let
   and (r.connection_id, r.rental_id, r.unit_type_id) = (u.connection_id, u.rental_id, coalesce(u.unit_type_id, ''))

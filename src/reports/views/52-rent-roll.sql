@@ -8,20 +8,23 @@ with let as (
   where u.is_let
 ), debts as (
   -- A debt shows once: on the first unit of its rental, or if it has none, on the customer's first at that site.
+  -- The joins are full so that they are hashed even just after a backfill, when Postgres has no statistics yet.
   select d.connection_id, coalesce(by_rental.unit_id, by_customer.unit_id) as unit_id,
     sum(d.balance_minor) as balance_minor
-  from reports_base.receivables d
-  left join (
-    select connection_id, rental_id, currency, min(unit_id) as unit_id from let group by 1, 2, 3
+  from (
+    select *, case when rental_id is null then customer_id end as customer_without_rental
+    from reports_base.receivables where not unknown_status
+  ) as d
+  full join (
+    select connection_id, rental_id, currency, min(unit_id) as unit_id from let group by 2, 1, 3
   ) as by_rental on (by_rental.connection_id, by_rental.rental_id) = (d.connection_id, d.rental_id)
     and (by_rental.currency is null or by_rental.currency = d.currency)
-  left join (
-    select connection_id, site_id, customer_id, currency, min(unit_id) as unit_id from let group by 1, 2, 3, 4
-  ) as by_customer on d.rental_id is null
-    and (by_customer.connection_id, by_customer.site_id, by_customer.customer_id, by_customer.currency)
-      = (d.connection_id, d.site_id, d.customer_id, d.currency)
-  where not d.unknown_status
+  full join (
+    select connection_id, site_id, customer_id, currency, min(unit_id) as unit_id from let group by 3, 1, 2, 4
+  ) as by_customer on (by_customer.connection_id, by_customer.site_id, by_customer.customer_id, by_customer.currency)
+    = (d.connection_id, d.site_id, d.customer_without_rental, d.currency)
   group by 1, 2
+  having sum(d.balance_minor) is not null and count(coalesce(by_rental.unit_id, by_customer.unit_id)) > 0
 ), rounded as (
   -- The largest fractions are rounded up and the rest down, so that a site's rows add up to its contracted rent.
   select *, floor(rent_minor) + (row_number() over site <= round(sum(yearly_rent_minor) over site / 12)
@@ -43,9 +46,9 @@ select
   u.billing_period, u.subscription_status, round(u.area_sq_ft, 2) as area_sq_ft,
   u.unit_type_id, u.rental_id, u.subscription_id
 from rounded u
-left join debts d using (connection_id, unit_id)
-left join reports_base.sites s using (connection_id, site_id)
-left join reports_base.customers p using (connection_id, customer_id)
+full join debts d on (d.connection_id, d.unit_id) = (u.connection_id, u.unit_id)
+left join reports_base.sites s on (s.connection_id, s.site_id) = (u.connection_id, u.site_id)
+left join reports_base.customers p on (p.connection_id, p.customer_id) = (u.connection_id, u.customer_id)
 left join unitmirror.connections c on c.id = u.connection_id;
 
 comment on view reports.rent_roll is

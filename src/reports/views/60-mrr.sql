@@ -1,6 +1,6 @@
 create or replace view reports.mrr as
 with subscriptions as (
-  select connection_id, site_id, currency, min(customer_id) as customer_id,
+  select connection_id, site_id, currency,
     sum(yearly_minor) as yearly_minor, sum(yearly_minor) filter (where is_rent) as rent_minor,
     bool_or(periods_per_year is null) as unknown_period, bool_or(unknown_status) as unknown_status,
     bool_or(periods_per_year is not null and yearly_minor is null) as unpriced
@@ -41,8 +41,9 @@ with started as (
 ), amounts as (
   -- From today's price, each change is undone to reach the price at the start and at the end.
   select s.connection_id, s.site_id, c.currency, s.time_zone, s.starts_at, s.ends_at, null::timestamptz as changed_at,
-    c.amount_minor * s.periods_per_year as yearly_minor
+    sum(c.amount_minor * s.periods_per_year) as yearly_minor
   from started s join reports_base.charges c using (connection_id, subscription_id)
+  group by s.starts_at, s.ends_at, 1, 2, 3, 4
   union all
   select s.connection_id, s.site_id, p.currency, s.time_zone, s.starts_at, s.ends_at, p.changed_at, -p.yearly_minor
   from started s join reports_base.price_changes p using (connection_id, subscription_id)

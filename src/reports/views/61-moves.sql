@@ -1,20 +1,22 @@
 create or replace view reports.moves_by_month as
-with stays as (
-  select r.connection_id, r.site_id, c.time_zone, coalesce(billed.units, 1) as units,
+with rentals as (
+  -- Allocations may vanish at move-out, so units are counted from what was billed.
+  select connection_id, min(site_id) as site_id, min(starts_at) as starts_at, min(ends_at) as ends_at,
+    coalesce(max(units), 1) as units
+  from (
+    select connection_id, rental_id, site_id, starts_at, ends_at, null::numeric as units from reports_base.rentals
+    union all
+    select connection_id, min(rental_id), null, null, null, sum(quantity)
+    from reports_base.subscriptions join reports_base.charges using (connection_id, subscription_id)
+    where is_rent group by subscription_id, connection_id
+  ) as sides
+  group by rental_id, connection_id
+), stays as (
+  select r.connection_id, r.site_id, c.time_zone, r.units,
     reports_base.local_day(r.starts_at, c.time_zone) as first_day,
     case when r.ends_at <= now() then reports_base.local_day(r.ends_at, c.time_zone) end as last_day
-  from reports_base.rentals r
+  from rentals r
   left join unitmirror.connections c on c.id = r.connection_id
-  -- Allocations may vanish at move-out, but what was billed stays.
-  left join (
-    select connection_id, rental_id, max(units) as units
-    from (
-      select connection_id, rental_id, sum(quantity) as units
-      from reports_base.subscriptions join reports_base.charges using (connection_id, subscription_id)
-      where is_rent group by connection_id, rental_id, subscription_id
-    ) as each_subscription
-    group by connection_id, rental_id
-  ) as billed using (connection_id, rental_id)
   where r.starts_at <= now() and coalesce(r.ends_at > r.starts_at, true)
 ), by_month as (
   select connection_id, site_id, month, sum(ins)::int as move_ins, sum(outs)::int as move_outs,

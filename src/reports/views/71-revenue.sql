@@ -1,29 +1,3 @@
--- Converting a million instants to a time zone takes seconds; finding them among its midnights does not. This is a
--- function so that it is worked out once for a query, and runs as its owner because readers cannot see connections.
-create or replace function reports_base.calendars() returns table (
-  connection_id text, time_zone text, midnights timestamptz[], days date[], month_starts timestamptz[], months date[]
-) language sql stable parallel safe security definer rows 5
-begin atomic
-  select c.id, c.time_zone, z.midnights, z.days, z.month_starts, z.months
-  from unitmirror.connections c
-  join (
-    select time_zone, array_agg(midnight order by day) as midnights, array_agg(day::date order by day) as days,
-      array_agg(midnight order by day) filter (where extract(day from day) = 1) as month_starts,
-      array_agg(day::date order by day) filter (where extract(day from day) = 1) as months
-    from (select distinct time_zone from unitmirror.connections) as zones,
-      generate_series(current_date - interval '10 years', current_date + interval '400 days', '1 day') as day,
-      -- Where clocks go back to midnight, the day begins at the first of the two.
-      lateral (select least(day at time zone time_zone,
-        (day - interval '1 second') at time zone time_zone + interval '1 second') as midnight) as start
-    group by time_zone
-  ) as z using (time_zone);
-end;
-
-create or replace function reports_base.look_up(at timestamptz, starts timestamptz[], dates date[]) returns date
-language sql immutable parallel safe
-return dates[nullif(width_bucket(at, starts), cardinality(starts))];
-comment on function reports_base.look_up is 'The day or month in which an instant falls; null outside the calendar.';
-
 create or replace view reports_base.revenue_entries as
 select
   i.connection_id, i.site_id, i.currency, i.state as kind,
@@ -40,40 +14,38 @@ select
   coalesce(reports_base.look_up(i.service_ends_at, c.midnights, c.days),
     reports_base.local_day(i.service_ends_at, c.time_zone)) as end_day,
   i.total_minor, i.tax_minor, i.paid_minor,
-  case when not i.has_service_days then null when i.state = 'issued' then i.total_minor - i.tax_minor else 0 end
-    as earned_minor,
+  case
+    when not i.has_service_days then null
+    when i.state <> 'issued' then 0
+    when a.invoice_id is null then i.total_minor - i.tax_minor
+    -- A credit is shared between the deposit, which was never recognised, and the rest.
+    else (i.total_minor - i.tax_minor - a.deposit_minor - a.credit_minor
+      * coalesce(1 - a.deposit_minor / nullif(i.total_minor - i.tax_minor, 0), 1))::bigint
+  end as earned_minor,
+  a.deposit_minor,
   i.has_credit_notes
 from reports_base.invoices i
 left join reports_base.calendars() c using (connection_id)
-
+left join (
+  select connection_id, invoice_id, coalesce(sum(deposit_minor), 0) as deposit_minor,
+    coalesce(sum(credit_minor), 0) as credit_minor
+  from (
+    select connection_id, invoice_id, deposit_minor, 0 as credit_minor from reports_base.deposits
+    union all
+    select connection_id, invoice_id, 0, net_minor from reports_base.credits where state = 'issued'
+  ) as adjustments
+  group by invoice_id, connection_id
+) as a using (connection_id, invoice_id)
 union all
 select
-  a.connection_id, site_id, currency, kind, reports_base.local_month(issued_at, c.time_zone), null,
-  reports_base.local_month(service_starts_at, c.time_zone), reports_base.local_month(service_ends_at, c.time_zone),
-  reports_base.local_day(service_starts_at, c.time_zone), reports_base.local_day(service_ends_at, c.time_zone),
-  total_minor, tax_minor, null, earned_minor, null
-from (
-  select connection_id, i.site_id, i.currency, 'deposit' as kind, i.issued_at, i.service_starts_at, i.service_ends_at,
-    d.deposit_minor as total_minor, null as tax_minor,
-    case when i.state = 'issued' then -d.deposit_minor end as earned_minor
-  from reports_base.deposits d
-  join reports_base.invoices i using (connection_id, invoice_id)
-  where i.state in ('issued', 'uncollectible')
-  union all
-  select connection_id, coalesce(n.site_id, i.site_id), n.currency,
-    case when n.state = 'issued' then 'credit' else 'unknown' end, coalesce(n.issued_at, i.issued_at),
-    coalesce(i.service_starts_at, n.issued_at), i.service_ends_at, n.total_minor, n.total_minor - n.net_minor,
-    -- What was never recognised is not deducted: a void or written-off invoice, or the share that was a deposit.
-    case when n.state = 'issued' and coalesce(i.state, 'issued') = 'issued' then (-n.net_minor * greatest(0,
-      1 - coalesce(d.deposit_minor::numeric / nullif(i.total_minor - i.tax_minor, 0), 0)))::bigint
-    end
-  from reports_base.credits n
-  left join reports_base.invoices i using (connection_id, invoice_id)
-  left join reports_base.deposits d using (connection_id, invoice_id)
-) as a
-left join unitmirror.connections c on c.id = a.connection_id;
+  n.connection_id, n.site_id, n.currency, case when n.state = 'issued' then 'credit' else 'unknown' end,
+  reports_base.local_month(n.issued_at, c.time_zone), null, null, null, null, null,
+  n.total_minor, n.total_minor - n.net_minor, null, null, null, true
+from reports_base.credits n
+left join unitmirror.connections c on c.id = n.connection_id;
 comment on view reports_base.revenue_entries is
-  'A row per invoice, deposit and credit note. earned_minor is spread from first_day up to end_day.';
+  'A row per invoice and credit note. An invoice''s earned_minor is net of its credits, and is spread from first_day '
+  'up to end_day.';
 
 create or replace view reports.revenue_by_month as
 with batches as materialized (
@@ -85,7 +57,8 @@ with batches as materialized (
     count(*) filter (where kind = 'unknown' or total_minor is null) as unknown,
     bool_or(has_credit_notes) as has_credit_notes,
     sum(total_minor) as total, sum(tax_minor) as tax, sum(paid_minor) as paid, sum(earned_minor) as earned,
-    sum(earned_minor::float8 * (first_day - first_month))::numeric as earned_by_lateness
+    sum(earned_minor::float8 * (first_day - first_month))::numeric as earned_by_lateness,
+    sum(deposit_minor) as deposits
   from reports_base.revenue_entries
   group by 1, 2, 3, 4, 5, 6, 7, 8, 9
 ), service as (
@@ -95,9 +68,9 @@ with batches as materialized (
   from batches where earned is not null
   group by connection_id, site_id, currency, first_month, days, 8
 ), parts as (
-  select connection_id, site_id, currency, month, kind, total, tax, unknown, has_credit_notes from batches
+  select connection_id, site_id, currency, month, kind, total, tax, deposits, unknown, has_credit_notes from batches
   union all
-  select connection_id, site_id, currency, coalesce(paid_month, month), 'paid', paid, null, 0, null
+  select connection_id, site_id, currency, coalesce(paid_month, month), 'paid', paid, null, null, 0, null
   from batches where paid is not null and kind <> 'unknown'
   union all
   -- A month's share is what has been earned by its end, less what had been by its start.
@@ -105,7 +78,7 @@ with batches as materialized (
     (case when month < end_month then earned * ((month + interval '1 month')::date - first_month) - earned_by_lateness
       else earned * days end
     - case when month > first_month then earned * (month - first_month) - earned_by_lateness else 0 end) / days,
-    null, 0, null
+    null, null, 0, null
   from service left join reports_base.months(first_month, end_month) as month on true
 ), sums as (
   select connection_id, site_id, upper(currency) as currency, month,
@@ -115,11 +88,11 @@ with batches as materialized (
     sum(tax) filter (where kind in ('issued', 'uncollectible')) as tax,
     sum(total) filter (where kind = 'earned') as recognised,
     coalesce(sum(tax) filter (where kind = 'credit'), 0) as credited_tax,
-    coalesce(sum(total) filter (where kind = 'deposit'), 0) as deposits,
+    coalesce(sum(deposits) filter (where kind in ('issued', 'uncollectible')), 0) as deposits,
     coalesce(sum(total) filter (where kind = 'uncollectible'), 0) as written_off,
     coalesce(sum(total) filter (where kind = 'void'), 0) as voided,
     sum(unknown)::int as unknown_records,
-    bool_or(has_credit_notes or kind = 'credit') as has_credit_notes
+    bool_or(has_credit_notes) as has_credit_notes
   from parts
   group by 1, 2, 3, 4
   -- A period that ends on the 1st gives that month nothing.

@@ -5,7 +5,8 @@ declare
   target text;
 begin
   for target in
-    select format('usage on schema %I', nspname) from pg_namespace where nspname = any(open_schemas || 'unitmirror'::name)
+    select format('usage on schema %I', nspname) from pg_namespace
+    where nspname = any(open_schemas || 'unitmirror'::name)
     union all
     select format('select on %I.%I', n.nspname, c.relname)
     from pg_class c join pg_namespace n on n.oid = c.relnamespace

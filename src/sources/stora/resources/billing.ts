@@ -20,6 +20,7 @@ const figures: Index = {
     'amount_paid_minor',
     'pre_payment_credit_notes_amount_minor',
     'connection_id',
+    'id',
     'site_id',
     'currency',
     'status',
@@ -35,7 +36,7 @@ const unsettled: Index = {
 }
 const deposits: Index = {
   name: 'deposits',
-  columns: ['connection_id', 'invoice_id'],
+  columns: ['connection_id', 'invoice_id', 'total_excluding_tax_minor', 'total_minor', 'price_minor', 'quantity'],
   where: `type = 'security_deposit' or description ilike 'security deposit%'`,
 }
 
@@ -77,7 +78,7 @@ export const billing: Resource[] = [
       subtotal: money(),
       tax: money(),
       total: money(),
-      amount_due: money('What was billed; subtract amount_paid_minor for what is still owed.'),
+      amount_due: money('Usually before payments. reports.aged_receivables works out what is still owed.'),
       amount_paid: money(),
       pre_payment_credit_notes_amount: money(),
       post_payment_credit_notes_amount: money(),
