@@ -49,7 +49,7 @@ test('totals divide sums and keep currencies apart; a stuck report is cancelled 
       where datname = current_database() and pid <> pg_backend_pid() and query like '%reports.rent_roll%' and ${condition}`)
   const readers = new AbortController()
   for (const path of ['/reports/rent_roll', '/api/reports/rent_roll/csv']) {
-    for (let reader = 0; reader < 2; reader++) get(path, readers.signal).catch(() => undefined)
+    for (let reader = 0; reader < 10; reader++) get(path, readers.signal).catch(() => undefined)
   }
   await expect.poll(() => sessions(`wait_event = 'PgSleep'`)).toBe(4)
   expect(await server.deliver(sandbox.event('unit.updated', 'units', store.all('units').at(-1).id))).toBe(200)
