@@ -42,7 +42,7 @@ test.each([
   ['the version in the URL', CLEAN.replace(':9', ':9/2025-09/')],
 ])('.env with %s gives the same settings', (_name, content) => {
   expect(readSettings(read(content))).toMatchObject({
-    reconcile: { cron: '*/5 * * * *' },
+    reconcileCron: '*/5 * * * *',
     connections: [{ values: { ACCESS_TOKEN: 'hunter2==', API_URL: 'http://127.0.0.1:9' } }],
   })
 })

@@ -1,3 +1,4 @@
+import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
 import { replayEvents } from '../inbox/events.ts'
 import { prune } from '../inbox/retention.ts'
@@ -8,6 +9,21 @@ import type { App } from './app.ts'
 type Task = 'reconcile' | 'sweep' | 'housekeeping'
 
 const ORPHAN_MS = 15 * 60_000
+const WEEK_MS = 7 * 86_400_000
+const MAX_TIMES = 700
+
+/** Over a week, so that a schedule for office hours has its weekend counted. */
+function longestGapSeconds(cron: string): number {
+  const times = CronExpressionParser.parse(cron, { tz: 'UTC' })
+  let last = times.next().getTime()
+  let longest = 0
+  for (let count = 0, end = last + WEEK_MS; last < end && count < MAX_TIMES; count += 1) {
+    const next = times.next().getTime()
+    longest = Math.max(longest, next - last)
+    last = next
+  }
+  return Math.round(longest / 1000)
+}
 
 async function requestRuns(
   { database, directory, settings }: App,
@@ -15,7 +31,7 @@ async function requestRuns(
   { sweep = false, checkEndpoints = false },
 ): Promise<void> {
   await database.sql`update unitmirror.connections
-    set reconcile_seconds = ${settings.reconcile.intervalSeconds}, sweep_seconds = ${settings.sweep.intervalSeconds}`
+    set reconcile_seconds = ${longestGapSeconds(settings.reconcileCron)}, sweep_seconds = ${longestGapSeconds(settings.sweepCron)}`
   for (const connection of await directory.ids()) {
     await requestRun(database.sql, connection, sweep)
     await wake(boss, 'reconcile', { connection })
@@ -47,10 +63,10 @@ async function perform(app: App, boss: PgBoss, task: Task): Promise<void> {
 }
 
 export async function startSchedules(app: App, boss: PgBoss): Promise<void> {
-  const { reconcile, sweep, timeZone = 'UTC' } = app.settings
+  const { reconcileCron, sweepCron, timeZone = 'UTC' } = app.settings
   const crons: [Task, string][] = [
-    ['reconcile', reconcile.cron],
-    ['sweep', sweep.cron],
+    ['reconcile', reconcileCron],
+    ['sweep', sweepCron],
     ['housekeeping', '* * * * *'],
   ]
   for (const [task, cron] of crons) {

@@ -19,12 +19,6 @@ import { readEnvFile } from './env-file.ts'
 
 export type Environment = Record<string, string | undefined>
 
-export interface Schedule {
-  cron: string
-  /** The longest wait between two of its times. */
-  intervalSeconds: number
-}
-
 export interface Settings {
   databaseUrl?: string
   dataDir: string
@@ -37,8 +31,8 @@ export interface Settings {
   /** The first seals; all of them open. */
   encryptionKeys: string[]
   adminToken?: string
-  reconcile: Schedule
-  sweep: Schedule
+  reconcileCron: string
+  sweepCron: string
   toleranceSeconds: number
   timeoutMs: number
   retentionDays: number
@@ -48,14 +42,10 @@ export interface Settings {
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']
 
-const schedule: Parser<Schedule> = (cron) => {
+const cron: Parser<string> = (text) => {
   try {
-    if (![5, 6].includes(cron.split(/\s+/).length)) throw new RangeError(cron)
-    const times = CronExpressionParser.parse(cron, { tz: 'UTC' })
-      .take(200)
-      .map((time) => time.getTime())
-    const gaps = times.slice(1).map((time, index) => time - (times[index] ?? time))
-    if (gaps.length > 0) return { cron, intervalSeconds: Math.max(...gaps) / 1000 }
+    if ([5, 6].includes(text.split(/\s+/).length) && CronExpressionParser.parse(text, { tz: 'UTC' }).hasNext())
+      return text
   } catch {}
   throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
 }
@@ -99,8 +89,8 @@ export function readSettings(env: Environment): Settings {
     publicUrl: read('PUBLIC_URL', baseUrl(/\/webhooks(\/[\w-]+)?$/)),
     encryptionKeys: read('ENCRYPTION_KEY', listOf(encryptionKey))?.split(',') ?? [],
     adminToken: read('ADMIN_TOKEN', credential),
-    reconcile: read('RECONCILE_CRON', schedule) ?? { cron: '*/15 * * * *', intervalSeconds: 900 },
-    sweep: read('SWEEP_CRON', schedule) ?? { cron: '5 2 * * *', intervalSeconds: 86_400 },
+    reconcileCron: read('RECONCILE_CRON', cron) ?? '*/15 * * * *',
+    sweepCron: read('SWEEP_CRON', cron) ?? '5 2 * * *',
     toleranceSeconds: read('WEBHOOK_TOLERANCE_SECONDS', wholeNumberBetween(1, 31_536_000)) ?? 300,
     timeoutMs: (read('API_TIMEOUT_SECONDS', wholeNumberBetween(1, 600)) ?? 20) * 1000,
     retentionDays: read('RETENTION_DAYS', wholeNumberBetween(1, 36_500)) ?? 30,

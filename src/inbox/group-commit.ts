@@ -36,6 +36,8 @@ export function createInbox(database: Database, boss: PgBoss): Inbox {
   let flushing = false
 
   function commit(events: NewEvent[]): Promise<void> {
+    // As one value, since the driver would send an array of bytea in hex and escape each item.
+    const bodies = Buffer.concat(events.map((event) => event.body)).toString('base64')
     return sql.begin(async (tx) => {
       // Times are taken in order of arrival; rows go in by key, so that two receivers cannot deadlock.
       const stored = await tx<{ connection_id: string; id: string }[]>`
@@ -47,7 +49,7 @@ export function createInbox(database: Database, boss: PgBoss): Inbox {
         )
         insert into unitmirror.events (connection_id, id, type, received_at, body)
         select connection_id, id, type, received_at,
-          substring(${Buffer.concat(events.map((e) => e.body))}::bytea from start::int for size)
+          substring((select decode(${bodies}, 'base64')) from start::int for size)
         from given order by connection_id, id, place
         on conflict do nothing
         returning connection_id, id`

@@ -36,7 +36,9 @@ export function tryParseJson(text: string): unknown {
 export function nestsDeeperThan(value: unknown, levels: number): boolean {
   if (typeof value !== 'object' || value === null) return false
   if (levels === 0) return true
-  for (const key in value) if (nestsDeeperThan((value as JsonObject)[key], levels - 1)) return true
+  for (const item of Array.isArray(value) ? value : Object.values(value)) {
+    if (typeof item === 'object' && nestsDeeperThan(item, levels - 1)) return true
+  }
   return false
 }
 
