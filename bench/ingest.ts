@@ -77,7 +77,9 @@ async function withUnitmirror<T>(
     settingsFor(db, api.port),
   )
   await server.printed(/Workers started/)
-  return work(server).finally(() => Promise.all([server.stop(), api.stop()]))
+  const result = await work(server)
+  await Promise.all([server.stop(), api.stop()])
+  return result
 }
 
 /** `stored` invoices are in the mirror already; the events are for the ones from `first` on. */

@@ -100,6 +100,8 @@ CREATE TABLE "unitmirror"."lists" (
 	"skipped" text,
 	"problem" text,
 	"absences" text,
+	"unlisted" integer DEFAULT 0 NOT NULL,
+	"shortfall" integer DEFAULT 0 NOT NULL,
 	"held_deletions" integer DEFAULT 0 NOT NULL,
 	CONSTRAINT "lists_connection_id_resource_scope_pk" PRIMARY KEY("connection_id","resource","scope")
 );

@@ -105,3 +105,15 @@ test('a record that vanishes before it is read fails nothing', async () => {
   expect((await world.row('invoices', id)).deleted_at).toBeInstanceOf(Date)
   expect((await world.run('status')).code).toBe(0)
 })
+
+test('while deletions are held, an event for a record that the API does not know deletes nothing', async () => {
+  const world = await storaWorld()
+  const contacts = world.many('contacts', 6)
+  const server = await world.start()
+  const event = world.sandbox.event('contact.updated', 'contacts', contacts[0].id)
+  for (const { id } of contacts) world.store.remove('contacts', id)
+  expect((await world.run('sync', '--full')).code).toBe(1)
+  await server.deliver(event)
+  await world.settled()
+  expect(await world.count('contacts')).toBe(6)
+})

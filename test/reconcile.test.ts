@@ -149,3 +149,18 @@ test('every line is mirrored where lists and events cut the embedded lines short
   ).toEqual([10, 11, 12])
   expect((await world.run('verify')).code).toBe(0)
 })
+
+test('a pull ends even where every record on its page looks cut short', async () => {
+  const world = await storaWorld()
+  const subscriptions = world.many('subscriptions', 6, () => ({ line_items: Array(10).fill({ quantity: 1 }) }))
+  const server = await world.start()
+  await world.settled()
+  world.sandbox.calls.length = 0
+  await Promise.all(
+    subscriptions
+      .slice(3)
+      .map(({ id }) => server.deliver(world.sandbox.event('subscription.started', 'subscriptions', id))),
+  )
+  await world.settled()
+  expect(world.sandbox.calls.length).toBeLessThanOrEqual(5)
+})

@@ -46,7 +46,7 @@ export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPos
   const migrationsApplied = await migrate(sql, definitions())
   for (const config of settings.connections) await recordEnvironmentConnection(sql, config, settings.timeZone)
   const vault = createVault(settings.encryptionKeys)
-  const directory = await openDirectory(sql, vault, settings, lifetime)
+  const directory = await openDirectory(database, vault, settings, lifetime)
   return { settings, log, lifetime, database, vault, directory, embedded, migrationsApplied }
 }
 

@@ -2,7 +2,7 @@ import { type ConnectionConfig, type ConnectionRow, listConnections, sealedSecre
 import { TOKENS } from '../connections/tokens.ts'
 import type { SealedRow, Vault } from '../connections/vault.ts'
 import { stillAccepted, WEBHOOK_SECRETS, type WebhookSecret } from '../connections/webhook-secrets.ts'
-import { onlyRow, type Sql } from '../db/client.ts'
+import { type Database, onlyRow } from '../db/client.ts'
 import { withFallbacks } from '../sources/kind.ts'
 import { kindOf } from '../sources/kinds.ts'
 import type { Connection, Directory } from '../sources/source.ts'
@@ -34,11 +34,13 @@ function coalesced(work: () => Promise<void>): () => Promise<void> {
 
 /** The connection from the environment and the stored ones, kept up to date as other processes change them. */
 export async function openDirectory(
-  sql: Sql,
+  database: Database,
   vault: Vault,
   settings: Settings,
   lifetime: Lifetime,
 ): Promise<Directory> {
+  const { sql } = database
+  const slowSql = database.pool({ max: 4 })
   let entries = new Map<string, Entry>()
   let digest: string | null | undefined
 
@@ -51,6 +53,7 @@ export async function openDirectory(
     const { timeoutMs, toleranceSeconds } = settings
     const surroundings = {
       sql,
+      slowSql,
       vault,
       timeoutMs,
       toleranceSeconds,

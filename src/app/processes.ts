@@ -52,8 +52,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
       demoKey,
       completeAuthorization: authorizationCompleter(app, boss),
     })
-    // The API client and the demo's sandbox share this process, and expect Node's own Request and Response.
-    listener.serve(getRequestListener(routes.fetch, { overrideGlobalObjects: false }))
+    listener.serve(getRequestListener(routes.fetch))
     // Requests under way must finish while the queue and the database are still open.
     lifetime.onEnd(() => listener.close())
     log.info(`Listening on ${listener.url}`)

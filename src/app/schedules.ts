@@ -2,7 +2,7 @@ import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
 import { replayEvents } from '../inbox/events.ts'
 import { prune } from '../inbox/retention.ts'
-import { wake } from '../sync/queues.ts'
+import { logged, wake } from '../sync/queues.ts'
 import { requestRun } from '../sync/runs.ts'
 import type { App } from './app.ts'
 
@@ -74,9 +74,13 @@ export async function startSchedules(app: App, boss: PgBoss): Promise<void> {
     // A machine that is off at night still gets its sweep.
     await boss.schedule('schedule', cron, { task }, { key: task, tz: timeZone, precision, missed: 'once' })
   }
-  await boss.work<{ task: Task }>('schedule', { batchSize: 10, notifyPollingIntervalSeconds: 5 }, async (jobs) => {
-    for (const task of new Set(jobs.map((job) => job.data.task))) await perform(app, boss, task)
-  })
+  await boss.work<{ task: Task }>(
+    'schedule',
+    { batchSize: 10, notifyPollingIntervalSeconds: 5 },
+    logged<{ task: Task }>(app.log, 'schedule', async (jobs) => {
+      for (const task of new Set(jobs.map((job) => job.data.task))) await perform(app, boss, task)
+    }),
+  )
   // The first start backfills; every later one makes up for the time that it was down.
   await requestRuns(app, boss, {})
   await boss.send('schedule', { task: 'housekeeping' })

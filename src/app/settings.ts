@@ -50,8 +50,11 @@ const cron: Parser<string> = (text) => {
   throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
 }
 
+/** An unescaped password spills over into these parts, which error messages show. */
+const afterHost = (url: URL): string => url.pathname + url.hash + [...url.searchParams.keys()].join()
+
 const databaseUrl: Parser<string> = (text) => {
-  if (/^postgres(ql)?:\/\//.test(text) && URL.canParse(text) && !new URL(text).hash) return text
+  if (/^postgres(ql)?:\/\//.test(text) && URL.canParse(text) && !/[#@]/.test(afterHost(new URL(text)))) return text
   throw new UsageError(
     'must look like postgres://user:password@host:5432/database, with any # / ? @ in the password percent-encoded',
   )

@@ -66,9 +66,9 @@ export function registerReport(program: Command): void {
     .option('--site <site>', 'only this site, by id or name')
   withFormatOptions(command).action((name: string | undefined, options: FormatOptions & Filter) => {
     if (name === undefined) return listReports(options.format)
-    const { text, values } = reportQuery(chosenReport(command, name, options), options)
+    const statement = reportQuery(chosenReport(command, name, options), options)
     return runWithData(options, async ({ database: { sql }, lifetime: { signal } }) => {
-      const batches = checked(readOnlyQuery(sql, text, values, signal), sql, options)
+      const batches = checked(readOnlyQuery(sql, statement, signal), sql, options)
       await printStream(formatBatches(options.format, batches), signal)
       return true
     })

@@ -35,7 +35,11 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
     })
   }
   // The reader has gone, as `head` does.
-  process.stdout.on('error', () => lifetime.stop())
+  let readerLeft = false
+  process.stdout.on('error', () => {
+    readerLeft = true
+    lifetime.stop()
+  })
   let code: number
   try {
     const settings = readSettings(readEnvironment())
@@ -45,9 +49,8 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   } catch (error) {
     const stopped = lifetime.signal.aborted
     if (!stopped) note(`Error: ${explain(error)}`)
-    else if (kind === 'task' && !process.stdout.destroyed)
-      note('Stopped before the end. Run the command again to go on.')
-    code = stopped && (kind === 'server' || process.stdout.destroyed) ? 0 : error instanceof UsageError ? 2 : 1
+    else if (kind === 'task' && !readerLeft) note('Stopped before the end. Run the command again to go on.')
+    code = stopped && (kind === 'server' || readerLeft) ? 0 : error instanceof UsageError ? 2 : 1
   }
   await lifetime.end((error) => note(`While stopping: ${describeError(error)}`))
   return exit(code)

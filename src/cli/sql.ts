@@ -33,7 +33,7 @@ export function registerSql(program: Command): void {
     .argument('<query>', 'the query, in quotes')
   withFormatOptions(command).action((query: string, options: FormatOptions) =>
     runWithData(options, async ({ database, lifetime }) => {
-      const rows = formatBatches(options.format, readOnlyQuery(database.sql, query, [], lifetime.signal))
+      const rows = formatBatches(options.format, readOnlyQuery(database.sql, { text: query }, lifetime.signal))
       await printStream(rows, lifetime.signal).catch((error: unknown) => {
         if (isOutage(error) && errorCode(error) !== '25006') throw error
         throw new Failure(`${describeError(error)}. ${remedyFor(error)}`)

@@ -24,7 +24,13 @@ function needsAuthorization(id: string, cause: string): UpstreamError {
 }
 
 /** Credentials from an authorization code grant, shared by every process through the database. */
-export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthClient, budget: Budget): Credentials {
+export function storedTokens(
+  { sql, slowSql }: Record<'sql' | 'slowSql', Sql>,
+  vault: Vault,
+  id: string,
+  client: OAuthClient,
+  budget: Budget,
+): Credentials {
   /** A pair that the vendor has issued but that we could not store. The old pair is already revoked. */
   let unsaved: { tokens: Tokens; replaces: string } | undefined
 
@@ -66,7 +72,7 @@ export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthCl
     if (!unsaved && isUsable(stored, spent)) return stored
     await budget.take(caller)
     caller.calls += 1
-    const result = await sql.begin((tx) => refreshUnderLock(tx, spent))
+    const result = await slowSql.begin((tx) => refreshUnderLock(tx, spent))
     unsaved = undefined
     if (result instanceof UpstreamError) throw result
     return result

@@ -183,6 +183,9 @@ export const lists = stateSchema.table(
     skipped: text(),
     problem: text(),
     absences: text(),
+    /** Live rows that the last sweep did not list, and rows that the list counts but never shows. */
+    unlisted: integer().notNull().default(0),
+    shortfall: integer().notNull().default(0),
     held_deletions: integer().notNull().default(0),
   },
   (t) => [primaryKey({ columns: [t.connection_id, t.resource, t.scope] })],

@@ -2,7 +2,7 @@ import type { PgBoss } from 'pg-boss'
 import { type Database, isOutage } from '../db/client.ts'
 import { groupBy } from '../support/collections.ts'
 import { Failure } from '../support/errors.ts'
-import { enqueueApply } from '../sync/queues.ts'
+import { enqueueApplyAndCommit } from '../sync/queues.ts'
 
 export interface NewEvent {
   connectionId: string
@@ -35,12 +35,15 @@ export function createInbox(database: Database, boss: PgBoss): Inbox {
   let waiting: Waiter[] = []
   let flushing = false
 
-  function commit(events: NewEvent[]): Promise<void> {
+  async function commit(events: NewEvent[]): Promise<void> {
     // As one value, since the driver would send an array of bytea in hex and escape each item.
     const bodies = Buffer.concat(events.map((event) => event.body)).toString('base64')
-    return sql.begin(async (tx) => {
+    const tx = await sql.reserve()
+    try {
+      // BEGIN travels with the insert, and COMMIT with the jobs. Under load, each round trip waits behind a batch of requests.
+      const beginning = tx`begin`.execute()
       // Times are taken in order of arrival; rows go in by key, so that two receivers cannot deadlock.
-      const stored = await tx<{ connection_id: string; id: string }[]>`
+      const inserting = tx<{ connection_id: string; id: string }[]>`
         with given as materialized (
           select *, clock_timestamp() as received_at, sum(size) over (order by place) - size + 1 as start
           from unnest(${events.map((e) => e.connectionId)}::text[], ${events.map((e) => e.id)}::text[],
@@ -53,13 +56,16 @@ export function createInbox(database: Database, boss: PgBoss): Inbox {
         from given order by connection_id, id, place
         on conflict do nothing
         returning connection_id, id`
+      const [, stored] = await Promise.all([beginning, inserting])
       const byConnection = [...groupBy(stored, (row) => row.connection_id)]
-      await enqueueApply(
-        boss,
-        tx,
-        byConnection.map(([connection, rows]) => ({ connection, ids: rows.map((row) => row.id) })),
-      )
-    })
+      const jobs = byConnection.map(([connection, rows]) => ({ connection, ids: rows.map((row) => row.id) }))
+      await enqueueApplyAndCommit(boss, tx, jobs)
+    } catch (error) {
+      await tx`rollback`.catch(() => undefined)
+      throw error
+    } finally {
+      tx.release()
+    }
   }
 
   async function settle(batch: Waiter[]): Promise<void> {

@@ -87,7 +87,8 @@ function wins(state: RecordState, copy: Copy): boolean {
 function needsRead(state: RecordState, copy: Copy, won: boolean): boolean {
   const { stamp, embedded } = copy
   if (copy.partial && embedded) return state.origin === null
-  if (copy.partial && stamp.origin === 'read') return state.pending_since_ms === null
+  if (copy.partial && stamp.origin === 'read')
+    return state.pending_since_ms === null && !(copy.inPassing && state.origin === 'read')
   if (stamp.origin === 'read') return false
   if (!embedded) return won || !readSince(state, stamp)
   if (state.deleted || state.hash === copy.content.hash || copy.resource.parent) return false
@@ -104,7 +105,7 @@ function decideCopy(state: RecordState, copy: Copy, now: number): Verdict {
     if (!copy.partial && !(copy.embedded && state.deleted)) settle(state, stamp.observedMs)
   }
   if (!won) return 'none'
-  const scope = copy.resource.sharedAcrossScopes && state.hash !== null ? state.scope : copy.scope
+  const scope = copy.resource.sharedAcrossScopes && state.hash !== null && !state.deleted ? state.scope : copy.scope
   const deleted = isTombstone(copy)
   const placed = state.scope !== scope || (state.parent_id === null && copy.parentId !== undefined)
   const changed = state.deleted !== deleted || state.hash !== content.hash || placed

@@ -1,8 +1,8 @@
 import { type Queryable, quoteName, quoteText } from '../db/client.ts'
 import { childSlots, recordSlots, type Slot } from '../sources/layout.ts'
 import type { ChildTable, Resource } from '../sources/resource.ts'
-import type { Cells, Row } from './rows.ts'
-import { incoming, ownRows, recordValues, run, tableOf, transpose } from './statements.ts'
+import type { Row } from './rows.ts'
+import { childValues, incoming, ownRows, recordValues, run, tableOf } from './statements.ts'
 
 /** How a stored row differs from a record. */
 export interface Drift {
@@ -63,11 +63,10 @@ export async function findDrift(
   const ids = rows.map((row) => row.id)
   type Found = { id: string; missing: boolean; columns: string[]; keys: string[] | null }
   const [records, children] = await Promise.all([
-    run<Found>(sql, recordDrift(resource), [connectionId, ...recordValues(rows)]),
+    run<Found>(sql, recordDrift(resource), [connectionId, ...recordValues(resource, rows)]),
     Promise.all(
-      resource.children.map(async (child, index) => {
-        const items = rows.flatMap((row) => row.children[index] ?? [])
-        const values = items.length > 0 ? transpose(items) : childSlots(child).map((): Cells => [])
+      resource.children.map(async (child) => {
+        const values = childValues(resource, child, rows)
         return { child, parents: await run<Found>(sql, childDrift(resource, child), [connectionId, ids, ...values]) }
       }),
     ),

@@ -26,6 +26,8 @@ export interface Copy extends Sighting {
   embedded?: boolean
   /** May lack fields or lines. */
   partial?: boolean
+  /** Met while pulling other records. Acting on its being partial could keep a pull going for ever. */
+  inPassing?: boolean
   /** A user asked for this read, so it wins even over a later `updated_at`. */
   forced?: boolean
 }
@@ -106,7 +108,14 @@ function collect(
     if (value != null) record[field] = Array.isArray(value) ? value.map(reduce) : reduce(value)
   }
   const partial = embedded && resource.embedsInPart ? true : Boolean(at.mayBeCut && resource.looksCut?.(record))
-  found.push({ ...sighting, kind: 'copy', content: contentOf(resource, record), embedded, partial })
+  found.push({
+    ...sighting,
+    kind: 'copy',
+    content: contentOf(resource, record),
+    embedded,
+    partial,
+    inPassing: at.follow,
+  })
 }
 
 /** Takes a record from the vendor apart: its expanded relations first, then the record itself. */

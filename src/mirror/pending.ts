@@ -20,6 +20,7 @@ export interface ListKey {
   scope: string
 }
 
+const BURST = 50
 const MAX_RETRY_MS = 15 * 60_000
 
 export async function pendingGroups(sql: Queryable, connectionId: string): Promise<PendingGroup[]> {
@@ -29,7 +30,10 @@ export async function pendingGroups(sql: Queryable, connectionId: string): Promi
       count(*) filter (where ready)::int as ready,
       count(*) filter (where not ready)::int as postponed,
       min(pending_since_ms) filter (where ready) as "firstMs",
-      max(marked_ms) filter (where ready) as "lastMs",
+      -- A burst is not over while its events are still being applied.
+      case when count(*) >= ${BURST} and exists (select from unitmirror.events
+          where status = 'received' and connection_id = ${connectionId} and attempts = 0)
+        then now else max(marked_ms) filter (where ready) end as "lastMs",
       min(retry_ms) filter (where not ready) as "nextRetryMs"
     from unitmirror.record_states, clock, lateral (select coalesce(retry_ms, 0) <= now as ready) as due
     where connection_id = ${connectionId} and pending_since_ms is not null

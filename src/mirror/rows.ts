@@ -23,7 +23,8 @@ function fill(cells: Cells, columns: Column[], source: unknown, misfits: Set<str
       const named = column.currency(value)
       currency ??= typeof named === 'string' ? named : null
       // Beside the row's one currency, an amount in another would be silently wrong.
-      if (typeof named === 'string' && named.toUpperCase() !== currency?.toUpperCase()) cell = undefined
+      if (typeof named === 'string' && named !== currency && named.toUpperCase() !== currency?.toUpperCase())
+        cell = undefined
     }
     if (cell === undefined) misfits.add(prefix + column.name)
     cells.push(cell ?? null)

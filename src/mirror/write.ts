@@ -6,7 +6,7 @@ import { findDrift } from './drift.ts'
 import { type Forgotten, loadForgotten, withoutForgotten } from './erasure.ts'
 import type { Content, Observation } from './observation.ts'
 import { type Row, rowOf } from './rows.ts'
-import { recordValues, run, statementsFor, transpose } from './statements.ts'
+import { childValues, recordValues, run, statementsFor } from './statements.ts'
 import { keyOf, loadStates, saveStates, takeTurn } from './states.ts'
 
 /** What one write did to one record. */
@@ -76,12 +76,11 @@ export function storeRows(
   if (rows.length === 0) return []
   const statements = statementsFor(resource)
   return [
-    run(tx, statements[how], [id, now, ...recordValues(rows)]),
-    ...statements.children.flatMap(({ remove, insert }, index) => {
-      const items = rows.flatMap((row) => row.children[index] ?? [])
-      const removal = run(tx, remove, [id, rows.map((row) => row.id)])
-      return items.length > 0 ? [removal, run(tx, insert, [id, ...transpose(items)])] : [removal]
-    }),
+    run(tx, statements[how], [id, now, ...recordValues(resource, rows)]),
+    ...statements.children.flatMap(({ child, remove, insert }) => [
+      run(tx, remove, [id, rows.map((row) => row.id)]),
+      run(tx, insert, [id, ...childValues(resource, child, rows)]),
+    ]),
   ]
 }
 
@@ -93,7 +92,7 @@ function archivePassing(tx: Transaction, connectionId: string, changes: Change[]
     insert into unitmirror.past_versions (connection_id, resource, id, valid_from, valid_to, deleted, raw)
     select $1, resource, id, to_timestamp($2::float8 / 1000), to_timestamp($2::float8 / 1000), false, raw
     from rows from (unnest($3::text[]), unnest($4::text[]), jsonb_array_elements($5::text::jsonb)) as v (resource, id, raw)`
-  const keys = transpose(passing.map(({ state }) => [state.resource, state.id]))
+  const keys = [passing.map(({ state }) => state.resource), passing.map(({ state }) => state.id)]
   return [run(tx, text, [connectionId, now, ...keys, `[${passing.map(({ json }) => json).join(',')}]`])]
 }
 

@@ -1,4 +1,5 @@
 import { quoteName } from '../db/client.ts'
+import type { Query } from './query.ts'
 
 export interface Report {
   /** The view in schema `reports`. */
@@ -75,10 +76,7 @@ export function findReport(name: string): Report | undefined {
 }
 
 /** The statement for `readOnlyQuery`. `site` is ignored for a report that is not by site. */
-export function reportQuery(
-  report: Report,
-  { connection, site, sort, limit, offset }: ReportOptions = {},
-): { text: string; values: (string | number)[] } {
+export function reportQuery(report: Report, { connection, site, sort, limit, offset }: ReportOptions = {}): Query {
   const values: (string | number)[] = []
   const parameter = (value: string | number): string => `$${values.push(value)}`
   const conditions: string[] = []
@@ -92,5 +90,9 @@ export function reportQuery(
     limit !== undefined && `limit ${parameter(limit)}`,
     offset !== undefined && `offset ${parameter(offset)}`,
   ]
-  return { text: clauses.filter(Boolean).join(' '), values }
+  return {
+    text: clauses.filter(Boolean).join(' '),
+    values,
+    small: limit !== undefined || report.order.includes('month'),
+  }
 }

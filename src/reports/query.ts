@@ -11,6 +11,13 @@ export interface Batch {
   rows: unknown[][]
 }
 
+export interface Query {
+  text: string
+  values?: (string | number)[]
+  /** Postgres cannot run a cursor in parallel, so a result that is known to be small is fetched whole. */
+  small?: boolean
+}
+
 const KINDS: Record<number, ResultColumn['kind']> = {
   16: 'boolean',
   20: 'number',
@@ -33,8 +40,7 @@ const BATCH_ROWS = 1000
  */
 export async function* readOnlyQuery(
   sql: Sql,
-  text: string,
-  values: (string | number)[],
+  { text, values = [], small }: Query,
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
   const session = await sql.reserve().signal(signal)
@@ -55,7 +61,7 @@ export async function* readOnlyQuery(
       .parsers((column) => (KINDS[column.type] === 'array' ? column.parser : null))
     cancel = () => void Promise.resolve(query.cancel()).catch(() => undefined)
     signal.addEventListener('abort', cancel)
-    for await (const rows of query.cursor(BATCH_ROWS)) {
+    for await (const rows of small ? [query] : query.cursor(BATCH_ROWS)) {
       empty = false
       yield { columns, rows }
     }

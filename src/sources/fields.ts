@@ -19,12 +19,13 @@ export interface Field {
   currency?(value: unknown): unknown
 }
 
-const DATE = /^(\d{4})-(\d\d)-(\d\d)/
+const DATE = /^\d{4}-\d\d-\d\d/
 const INSTANT = /^\d{4}-\d\d-\d\d[T ]([01]\d|2[0-3]):[0-5]\d(:[0-5]\d(\.\d{1,9})?)?(Z|[+-](0\d|1[0-5]):?[0-5]\d)$/
 const INT64 = 2n ** 63n
 
 function isCalendarDay(text: string): boolean {
-  const [, year, month, day] = (DATE.exec(text) ?? []).map(Number)
+  if (!DATE.test(text)) return false
+  const [year, month, day] = [Number(text.slice(0, 4)), Number(text.slice(5, 7)), Number(text.slice(8, 10))]
   if (!year || !month || !day || month > 12) return false
   return day <= 28 || day <= new Date(Date.UTC(year, month, 0)).getUTCDate()
 }

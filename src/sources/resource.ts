@@ -40,6 +40,8 @@ export interface Declaration {
   parent?: { resource: string; column: string; field?: string }
   /** No endpoint reads one record, so absence from the list is the only evidence of deletion. */
   listOnly?: boolean
+  /** Its scopes are the live records of another resource. */
+  scopedByRecord?: boolean
   /** The same record may be listed in several scopes; it keeps the first. */
   sharedAcrossScopes?: boolean
   /** True for a record in a list or an event whose embedded list may have been cut short. */

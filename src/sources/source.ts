@@ -15,7 +15,8 @@ export interface ListQuery {
   /** The previous page's `token`. */
   token?: string
   since?: { filter: string; time: Date }
-  sort?: { field: string; ascending?: boolean }
+  /** Latest first. */
+  sort?: { field: string }
   ids?: string[]
   expand: string[]
 }

@@ -57,19 +57,27 @@ export function storableText(text: string): string {
   return wellFormed.includes('\0') ? wellFormed.replaceAll('\0', '\uFFFD') : wellFormed
 }
 
-/** A copy that Postgres accepts, with keys in order so that equal content serialises equally. */
+/**
+ * The value as Postgres accepts it, with keys in order so that equal content serialises equally. It is changed in place
+ * where that is enough, since most objects are in order already.
+ */
 export function storableJson(value: unknown): unknown {
   if (typeof value === 'string') return storableText(value)
   if (typeof value !== 'object' || value === null) return value
   if (Array.isArray(value)) return value.map(storableJson)
-  if ('rawJSON' in value && longInteger(value) !== undefined) return value
-  const copy: JsonObject = {}
-  for (const key of Object.keys(value).sort()) {
-    const item = storableJson((value as JsonObject)[key])
-    if (key === '__proto__') Object.defineProperty(copy, key, { value: item, enumerable: true })
-    else copy[storableText(key)] = item
+  const object = value as JsonObject
+  if (object.rawJSON !== undefined && longInteger(object) !== undefined) return object
+  const keys = Object.keys(object)
+  let inOrder = true
+  let previous = ''
+  for (const key of keys) {
+    const item = object[key]
+    const storable = storableJson(item)
+    if (storable !== item) object[key] = storable
+    inOrder &&= previous < key && storableText(key) === key
+    previous = key
   }
-  return copy
+  return inOrder ? object : Object.fromEntries(keys.sort().map((key) => [storableText(key), object[key]]))
 }
 
 /** An identifier that is safe in an index and in a URL path. */

@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { databaseNow, isOutage, type Queryable, type Sql } from '../db/client.ts'
 import { eraseInEvents } from '../mirror/erasure.ts'
 import { idOf, type Observation, observe } from '../mirror/observation.ts'
@@ -24,6 +25,8 @@ interface Reading {
 
 /** A write holds at most this much of event bodies, so that a batch of large events cannot exhaust memory. */
 const MAX_BATCH_BYTES = 16 * 1024 * 1024
+
+const EVENTS_PER_TURN = 4
 
 function interpret(connection: Connection, event: StoredEvent): Reading {
   const { id } = event
@@ -70,11 +73,15 @@ async function load(
 }
 
 /** Writes these events' payloads to the mirror and marks their records pending. Applying one twice is harmless. */
-export async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
+async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
   const events = await load(sql, connection.id, ids)
   if (events.length === 0) return
   const loaded = events.filter((event) => event.body !== null)
-  const readings = loaded.map((event) => interpret(connection, event))
+  const readings: Reading[] = []
+  for (const event of loaded) {
+    // A receiver in this process goes first: a sender's patience is short, and these events are safe already.
+    if (readings.push(interpret(connection, event)) % EVENTS_PER_TURN === 0) await nextTurn()
+  }
   await write(
     sql,
     connection.id,

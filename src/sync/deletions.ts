@@ -1,6 +1,7 @@
-import { onlyRow } from '../db/client.ts'
+import { databaseNow, onlyRow } from '../db/client.ts'
 import { ownRows, run, tableOf } from '../mirror/statements.ts'
-import { type List, saveList } from './lists.ts'
+import { groupBy } from '../support/collections.ts'
+import { type List, openList, saveList } from './lists.ts'
 import { canReadSingly, readOne, walkList } from './read.ts'
 import { type Session, unbroken, yieldIfDue } from './session.ts'
 import { gone, store } from './store.ts'
@@ -64,17 +65,22 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
   return swept
 }
 
+/** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
+function newlyAbsent({ list, absence }: Swept): number {
+  return Math.max(0, absence.ids.length - list.state.unlisted)
+}
+
 /** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
 export async function holdIfImplausible(session: Session, swept: Swept[]): Promise<string | undefined> {
-  const suspect = swept.filter(({ absence }) => isImplausible(absence.ids.length, absence.held))
-  const absent = swept.reduce((sum, { absence }) => sum + absence.ids.length, 0)
+  const suspect = swept.filter(({ list, absence }) => isImplausible(newlyAbsent({ list, absence }), absence.held))
+  const absent = swept.reduce((sum, each) => sum + newlyAbsent(each), 0)
   const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
   // The other account's rows dilute the share by the next sweep, so a hold lasts until most of the absent are back.
   const heldBefore = swept.reduce((sum, { list }) => sum + list.state.held_deletions, 0)
   const stillHeld = heldBefore > 0 && absent > heldBefore / 2
   if (suspect.length === 0 && !isImplausible(absent, held) && !stillHeld) return undefined
   for (const { list, absence } of swept) {
-    await saveList(session.sql, list, { swept_from_ms: null, held_deletions: absence.ids.length })
+    await saveList(session.sql, list, { swept_from_ms: null, held_deletions: newlyAbsent({ list, absence }) })
   }
   const shares = (suspect.length > 0 ? suspect : swept.filter(({ absence }) => absence.ids.length > 0)).map(
     ({ list, absence }) => `${absence.ids.length} of ${absence.held} ${list.resource.name}`,
@@ -97,5 +103,37 @@ export async function confirmDeletions(session: Session, { list, absence }: Swep
     unconfirmed > 0
       ? `${unconfirmed} no longer listed, but the API cannot confirm a deletion, so they stay. \`unitmirror verify\` names them.`
       : null
-  await saveList(session.sql, list, { swept_from_ms: null, held_deletions: 0, absences })
+  // Those that were found by a single read now count as seen, so they are looked for by id.
+  const text = `select count(*)::int as kept from ${tableOf(list.resource)} t where ${ownRows(list.resource)} and deleted_at is null and id = any($2::text[])`
+  const { kept } = onlyRow(await run<{ kept: number }>(session.sql, text, [session.connection.id, ids]))
+  await saveList(session.sql, list, { swept_from_ms: null, held_deletions: 0, absences, unlisted: kept })
+}
+
+export async function deletionsAreHeld({ sql, connection }: Session): Promise<boolean> {
+  return (
+    (await sql`select from unitmirror.lists where connection_id = ${connection.id} and held_deletions > 0`).length > 0
+  )
+}
+
+/** Records that are listed under another go with it: no sweep would ever reach them again. */
+export async function deleteOrphans(session: Session): Promise<void> {
+  const { sql, connection, api } = session
+  for (const resource of connection.resources.filter((each) => each.scopedByRecord)) {
+    const orphans = await run<{ id: string; scope: string }>(
+      sql,
+      `select id, ${resource.scopeColumn} as scope from ${tableOf(resource)} t
+       where ${ownRows(resource)} and deleted_at is null and ${resource.scopeColumn} <> all($2::text[])`,
+      [connection.id, await api.scopes(resource)],
+    )
+    for (const [scope, rows] of groupBy(orphans, (row) => row.scope)) {
+      const list = await openList(session, resource, scope)
+      const time = { beganMs: await databaseNow(sql), vendorMs: null }
+      await store(
+        session,
+        list,
+        rows.map(({ id }) => gone(list, id, time)),
+        time,
+      )
+    }
+  }
 }

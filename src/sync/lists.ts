@@ -10,6 +10,8 @@ export interface Pass {
   walk?: Walk
   /** The pages still to read after the newest ones. */
   pages?: number[]
+  /** Where the rolling sweep will have got to once they are read. */
+  rollingPage?: number
   /** The records likely to change that those pages should hold. */
   watched?: string[]
   /** The walk of the whole list, where the cheaper ways showed that rows are missing. */
@@ -44,6 +46,8 @@ export interface ListState {
   problem: string | null
   absences: string | null
   held_deletions: number
+  unlisted: number
+  shortfall: number
 }
 
 export interface List {

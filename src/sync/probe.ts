@@ -69,7 +69,7 @@ export async function probe(session: Session, list: List): Promise<void> {
       strategy: filter ? 'filter' : state.strategy === 'sort' ? 'sort' : 'rolling',
       filter_probed_at: new Date(),
       // What was refused before may be allowed by now.
-      ...(state.filter_probed_at && { expansions: null, show_missing: false }),
+      ...(state.filter_probed_at && { expansions: null }),
     })
   }
   if (!state.filter && severalPages && session.api.newestFirst && isDue(state.sort_probed_at)) {

@@ -1,6 +1,7 @@
 import { abandon, type PendingGroup, pendingGroups, pendingIds, postpone } from '../mirror/pending.ts'
 import { describeError } from '../support/errors.ts'
 import { isRefusal } from '../upstream/errors.ts'
+import { deletionsAreHeld } from './deletions.ts'
 import { type List, openList, saveList } from './lists.ts'
 import { readNested } from './nested.ts'
 import { chooseWay, heatAt, type Round, roundStartsAt, type Way, wayAfter, worthOf } from './pull-plan.ts'
@@ -9,6 +10,7 @@ import { reasonToSkip } from './reconcile.ts'
 import { type Session, yieldIfDue } from './session.ts'
 
 const MAX_IDS_PER_PLAN = 20_000
+const MAX_SINGLES_AFTER_FAILURE = 20
 
 export function pullLease(connectionId: string): string {
   return `pull ${connectionId}`
@@ -18,7 +20,11 @@ async function readSingly(session: Session, list: List, round: Round, id: string
   if (!canReadSingly(list)) await abandon(session.sql, list.key, round.cutoffMs)
   else {
     try {
-      if ((await readOne(session, list, id)) === 'unreadable') return undefined
+      // While a sweep suspects that the credentials are another account's, their "not found" proves nothing.
+      const keepIfGone = await deletionsAreHeld(session)
+      const result = await readOne(session, list, id, { keepIfGone })
+      if (result === 'unreadable') return undefined
+      if (result === 'gone' && keepIfGone) await abandon(session.sql, list.key, round.cutoffMs, [id])
     } catch (error) {
       if (!isRefusal(error, 'transient', 'invalid', 'unexpected')) throw error
       await postpone(session.sql, list.key, [id])
@@ -83,7 +89,10 @@ async function pullOnce(session: Session, list: List, group: PendingGroup): Prom
   } catch (error) {
     const skipped = reasonToSkip(session, list, error)
     if (isRefusal(error, 'transient')) {
-      await saveList(session.sql, list, { pull: { heat, heatMs: group.now, round, failedMs: group.now } })
+      // One page may be broken, so a few records are tried singly. In an outage, many would be too costly.
+      const singly =
+        group.ready <= MAX_SINGLES_AFTER_FAILURE ? { ...round, way: { name: 'single' as const } } : undefined
+      await saveList(session.sql, list, { pull: { heat, heatMs: group.now, round: singly, failedMs: group.now } })
     }
     if (!skipped) throw error
     // The payloads stand. Once access is granted, the list is reconciled from its cursor.

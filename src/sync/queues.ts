@@ -1,4 +1,4 @@
-import type { Db, PgBoss, Queue } from 'pg-boss'
+import type { Db, Job, PgBoss, Queue } from 'pg-boss'
 import type { Logger } from 'pino'
 import type { Database, Queryable, Sql } from '../db/client.ts'
 import { describeError } from '../support/errors.ts'
@@ -20,6 +20,7 @@ export type WakeQueue = 'pull' | 'reconcile'
 const kept = { deleteAfterSeconds: 60, notify: true }
 const retried = { retryDelay: 1, retryBackoff: true, retryDelayMax: 60, heartbeatSeconds: 10 }
 
+/** Options apply when a queue is created. A change to them needs an `updateQueue` for existing databases. */
 const QUEUES: Queue[] = [
   { name: 'parked', ...kept, ...retried, retryLimit: 100 },
   { name: 'apply', ...kept, ...retried, retryLimit: 100, deadLetter: 'parked' },
@@ -33,10 +34,10 @@ const QUEUES: Queue[] = [
 ]
 
 /** pg-boss runs on postgres.js too, so that one driver decides what TLS settings and a pooler mean. */
-export function bossDb(sql: Queryable): Db {
+function bossDb(sql: Queryable): Db {
   return {
     async executeSql(text, values = []) {
-      const rows = await sql.unsafe(text, values as string[], { prepare: values.length > 0 })
+      const rows = await sql.unsafe(text, values as string[], { prepare: values.length > 0 }).execute()
       // Several statements give an array for each.
       return { rows: Array.isArray(rows[0]) ? rows.flat() : [...rows] }
     },
@@ -89,14 +90,30 @@ export async function startBoss(database: Database, log: Logger, role: 'send' | 
   return boss
 }
 
-/** Within `tx`, so that events and their jobs commit together. */
+/** Within a transaction, so that events and their jobs commit together. */
 export async function enqueueApply(boss: PgBoss, tx: Queryable, jobs: ApplyJob[]): Promise<void> {
+  await boss.insert(
+    'apply',
+    jobs.map((data) => ({ data })),
+    { db: bossDb(tx) },
+  )
+}
+
+/** As `enqueueApply`, with COMMIT sent right behind the insert. If that fails, so does this, and Postgres rolls back. */
+export async function enqueueApplyAndCommit(boss: PgBoss, tx: Queryable, jobs: ApplyJob[]): Promise<void> {
+  let commits = 0
+  const executeSql: Db['executeSql'] = async (text, values) => {
+    if (++commits > 1) throw new Error('pg-boss now needs more than one statement to insert jobs')
+    const [result] = await Promise.all([bossDb(tx).executeSql(text, values), tx`commit`])
+    return result
+  }
   if (jobs.length > 0)
     await boss.insert(
       'apply',
       jobs.map((data) => ({ data })),
-      { db: bossDb(tx) },
+      { db: { executeSql } },
     )
+  if (commits === 0) await tx`commit`
 }
 
 /** Wakes that fall due in the same quarter of a second merge, and so do all retries after a vendor's failure. */
@@ -107,4 +124,17 @@ export async function wake(boss: PgBoss, queue: WakeQueue | 'register', job: Wak
     singletonKey: `${job.connection} ${when}`,
     ...(delayMs > 0 && { startAfter: delayMs / 1000 }),
   })
+}
+
+export function logged<T>(
+  log: Logger,
+  queue: string,
+  handler: (jobs: Job<T>[]) => Promise<void>,
+): (jobs: Job<T>[]) => Promise<void> {
+  return (jobs) =>
+    handler(jobs).catch((error: unknown) => {
+      log.error({ queue }, describeError(error))
+      // pg-boss stores what is thrown, and a driver's error can hold the values of a query.
+      throw new Error(describeError(error))
+    })
 }

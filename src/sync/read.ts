@@ -4,9 +4,9 @@ import type { ListQuery, Page } from '../sources/source.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { nestedExpansions, withExpansions } from './expansions.ts'
 import { type List, type ListState, pageSize, saveList } from './lists.ts'
-import { type Session, yieldIfDue } from './session.ts'
+import { isDueToYield, type Session, yieldIfDue } from './session.ts'
 import { gone, observeRead, type StoreOptions, store } from './store.ts'
-import { advance, startWalk, type Walk } from './walk.ts'
+import { advance, certainNextStep, startWalk, type Walk } from './walk.ts'
 
 export type Selection = Pick<ListQuery, 'parentId' | 'since' | 'sort' | 'ids'>
 type PageRequest = Selection & Partial<Pick<ListQuery, 'page' | 'size' | 'token'>>
@@ -91,25 +91,32 @@ export interface WalkOptions extends Pick<StoreOptions, 'rereadNested'> {
 export async function walkList(session: Session, list: List, options: WalkOptions): Promise<Walk> {
   const { selection = {}, within, checkpoint, rereadNested } = options
   let walk = options.from ?? startWalk(session.api.pageSize)
+  let ahead: Promise<Page> | undefined
   while (!walk.end) {
-    yieldIfDue(session)
-    const page = await fetchPage(session, list, { ...selection, ...walk.next })
+    if (!ahead) yieldIfDue(session)
+    const page: Page = await (ahead ?? fetchPage(session, list, { ...selection, ...walk.next }))
     options.inspect?.(page)
     const rows = within ? page.records.filter(within) : page.records
     const ids = new Set(rows.map((record) => idOf(list.resource, record)))
     const found = observeRead(session, list, page.records, page.time, selection)
     const before = walk
+    const sighted = {
+      ...page,
+      rows: rows.length,
+      more: page.more && rows.length === page.records.length,
+      bounded: Boolean(within),
+    }
+    // Where the next page is certain, the API works on it while the database works on this one.
+    const next = isDueToYield(session) ? undefined : certainNextStep(before, sighted)
+    ahead = next && fetchPage(session, list, { ...selection, ...next })
+    // Its failure is met when it is awaited, after this page is safe.
+    ahead?.catch(() => undefined)
     await store(session, list, found, page.time, {
       rereadNested,
       walkMs: (before.time ?? page.time).beganMs,
       async alongside(tx, changes) {
         const fresh = changes.filter((c) => c.firstInWalk && c.resource === list.resource && ids.has(c.state.id)).length
-        const more = page.more && rows.length === page.records.length
-        walk = advance(
-          before,
-          { ...page, rows: rows.length, fresh, more, bounded: Boolean(within) },
-          session.api.newestFirst,
-        )
+        walk = advance(before, { ...sighted, fresh }, session.api.newestFirst)
         if (checkpoint) await saveList(tx, list, checkpoint(walk))
       },
     })

@@ -101,12 +101,20 @@ async function backfillOrSweep(session: Session, list: List, sweeping: boolean):
     if (isRefusal(error, 'invalid') && list.state.walk?.next.token) await saveList(session.sql, list, { walk: null })
     throw error
   }
-  if (walk.end === 'short') await saveList(session.sql, list, { walk: null, ...sizeOf(walk) })
+  if (walk.end === 'short') {
+    const shortfall = (walk.expected ?? 0) - walk.seen
+    // The same gap twice means that the count is wrong. It is still reported, but only sweeps go on looking for it.
+    const lasting =
+      shortfall > 0 && shortfall === list.state.shortfall ? { cursor: progressTo(walk).cursor, sweep_due: false } : {}
+    await saveList(session.sql, list, { walk: null, shortfall, ...sizeOf(walk), ...lasting })
+  }
   const { time } = requireComplete(walk)
   await saveList(session.sql, list, {
     ...progressTo(walk),
     ...sizeOf(walk),
     walk: null,
+    shortfall: 0,
+    show_missing: false,
     sweep_due: false,
     swept_from_ms: sweeping ? (time?.beganMs ?? null) : null,
     last_sweep_at: new Date(time?.beganMs ?? 0),

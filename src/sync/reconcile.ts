@@ -1,7 +1,8 @@
+import { gatherStatistics } from '../mirror/statements.ts'
 import { groupBy } from '../support/collections.ts'
 import { describeError } from '../support/errors.ts'
 import { isRefusal, type UpstreamError } from '../upstream/errors.ts'
-import { confirmDeletions, findAbsent, holdIfImplausible } from './deletions.ts'
+import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
 import { eachList, type List, saveList } from './lists.ts'
 import { readDueNested } from './nested.ts'
 import { isListFailure, reconcileList, type Shortfall } from './reconcile-list.ts'
@@ -25,7 +26,9 @@ export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, err
 }
 
 async function noteFailure(session: Session, list: List, run: Run, error: UpstreamError | Shortfall): Promise<void> {
-  const skipped = reasonToSkip(session, list, error)
+  // A list that worked before has not ceased to exist; something between us and the vendor is wrong.
+  const vanished = list.state.last_success_at && !isRefusal(error, 'forbidden')
+  const skipped = vanished ? undefined : reasonToSkip(session, list, error)
   if (skipped) {
     return saveList(session.sql, list, { skipped, problem: null, due: false, sweep_due: false, swept_from_ms: null })
   }
@@ -63,10 +66,20 @@ async function retireOthers({ sql, connection }: Session, lists: List[]): Promis
       select * from unnest(${lists.map((l) => l.key.resource)}::text[], ${lists.map((l) => l.scope)}::text[]))`
 }
 
-async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions): Promise<void> {
-  let failuresInARow = 0
+/** Lists that failed before come last, the longest untried first, so that they cannot keep the others from their turn. */
+async function* dueLists(session: Session, run: Run): AsyncGenerator<List> {
+  const troubled: List[] = []
   for await (const list of eachList(session)) {
     if (!list.state.due || list.state.failed_run === run.id) continue
+    if (list.state.problem) troubled.push(list)
+    else yield list
+  }
+  yield* troubled.sort((a, b) => (a.state.failed_run ?? 0) - (b.state.failed_run ?? 0))
+}
+
+async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions): Promise<void> {
+  let failuresInARow = 0
+  for await (const list of dueLists(session, run)) {
     const answered = await attempt(session, list, run, async () => {
       await reconcileList(session, list, { startedMs: run.started_at.getTime(), sweeps })
       await saveList(session.sql, list, { due: false, problem: null, skipped: null })
@@ -89,7 +102,8 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
   for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
 
-  // A deleted parent takes its nested list with it.
+  // A deleted parent takes with it what was listed under it.
+  await deleteOrphans(session)
   for (const list of lists.filter(
     ({ resource, state }) => resource.parent && !state.skipped && !state.problem && !state.due,
   )) {
@@ -130,5 +144,6 @@ export async function advanceRun(base: Session, run: Run, options: RunOptions): 
     await sql`update unitmirror.runs set calls = calls + ${caller.calls} where id = ${run.id}`
     caller.calls = 0
   }
+  if (run.kind === 'backfill') await gatherStatistics(sql, session.connection.resources)
   return closeRun(sql, run, ...result)
 }

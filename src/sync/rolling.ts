@@ -42,7 +42,9 @@ async function unseenLikely(
 
 async function lacksRows(session: Session, list: List, total = 0): Promise<boolean> {
   const text = `select count(*)::int as held from ${tableOf(list.resource)} t where ${ownRows(list.resource)} and deleted_at is null`
-  return onlyRow(await run<{ held: number }>(session.sql, text, [session.connection.id])).held < total
+  return (
+    onlyRow(await run<{ held: number }>(session.sql, text, [session.connection.id])).held < total - list.state.shortfall
+  )
 }
 
 async function watchedPages(
@@ -67,8 +69,13 @@ async function planPages(session: Session, list: List, newest: Walk): Promise<Pa
   const { pages, watched } = await watchedPages(session, list, newest.time?.beganMs ?? 0)
   // Drafts without a creation time may sort to the very end.
   const tail = (await lacksRows(session, list, newest.total)) ? [last] : []
-  const pass = { walk: newest, pages: [...new Set([...rolled, ...pages, ...tail])], watched }
-  await saveList(session.sql, list, { pass, rolling_page: first + share, runs_per_cycle: Math.ceil(last / share) })
+  const pass = {
+    walk: newest,
+    pages: [...new Set([...rolled, ...pages, ...tail])],
+    watched,
+    rollingPage: first + share,
+  }
+  await saveList(session.sql, list, { pass, runs_per_cycle: Math.ceil(last / share) })
   return pass
 }
 
@@ -96,6 +103,7 @@ export async function readLikelyAndRolling(session: Session, list: List, newest:
     await readPage(session, list, { page }, { alongside: (tx) => saveList(tx, list, { pass: rest }) })
     pass = rest
   }
+  await saveList(session.sql, list, { rolling_page: pass.rollingPage ?? 1 })
   const sinceMs = newest.time?.beganMs ?? 0
   const missed = canReadSingly(list)
     ? await unseenLikely(session, list, sinceMs, MAX_WATCHED_SINGLES, pass.watched)

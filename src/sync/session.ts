@@ -27,10 +27,14 @@ export interface Session {
   onProgress?(progress: Progress): void
 }
 
+export function isDueToYield({ yieldAt }: Session): boolean {
+  return yieldAt !== undefined && Date.now() > yieldAt
+}
+
 /** Called where everything done so far is checkpointed. */
 export function yieldIfDue(session: Session): void {
   session.caller.signal.throwIfAborted()
-  if (session.yieldAt !== undefined && Date.now() > session.yieldAt) throw new Paused(0)
+  if (isDueToYield(session)) throw new Paused(0)
 }
 
 /** For a few calls with no checkpoint between them, which a pause would make start again. */

@@ -44,16 +44,18 @@ export function observeRead(
   return options.forced ? found.map((o) => (o.kind === 'copy' && !o.embedded ? { ...o, forced: true } : o)) : found
 }
 
-export async function countInRun(tx: Transaction, session: Session, changes: Change[]): Promise<void> {
+async function countInRun(tx: Transaction, session: Session, changes: Change[]): Promise<void> {
   if (session.runId === undefined) return
   const count = (test: (change: Change) => boolean): number => changes.filter(test).length
+  // A read that is under way goes on counting.
+  const { calls } = session.caller
+  session.caller.calls = 0
   await tx`update unitmirror.runs set
       rows_seen = rows_seen + ${count((change) => !change.state.deleted)},
       rows_repaired = rows_repaired + ${count(wasRewritten)},
       rows_deleted = rows_deleted + ${count((change) => change.deleted)},
-      calls = calls + ${session.caller.calls}
+      calls = calls + ${calls}
     where id = ${session.runId}`
-  session.caller.calls = 0
 }
 
 /** Writes what a read has found, unless the session has been told to stop or has lost its lease. */

@@ -128,6 +128,12 @@ export function advance(before: Walk, page: Sighted, anySize: boolean): Walk {
   return { ...walk, next: { page: next.page + 1, size: next.size, token: page.token } }
 }
 
+/** The step after this page, if it does not depend on which of the page's rows turn out to be new. */
+export function certainNextStep(walk: Walk, page: Omit<Sighted, 'fresh'>): Step | undefined {
+  const after = advance(walk, { ...page, fresh: 1 }, false)
+  return after.lap === 0 && !after.end ? after.next : undefined
+}
+
 export function describeShortfall(walk: Walk): string {
   const found =
     shortBy(walk) > 0 ? `gave ${walk.seen} of its ${walk.expected} records` : 'kept shrinking as it was read'

@@ -1,15 +1,14 @@
-import type { Job, PgBoss } from 'pg-boss'
+import type { Job, JobResult, PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import { findConnection } from '../connections/store.ts'
 import type { Database, Sql } from '../db/client.ts'
 import { holding, tryLease } from '../db/lease.ts'
 import type { Directory } from '../sources/source.ts'
 import { groupBy } from '../support/collections.ts'
-import { describeError } from '../support/errors.ts'
 import { isRefusal, Paused, UpstreamError } from '../upstream/errors.ts'
 import { applyIsolating, noteApplyFailure, parkEvents } from './apply.ts'
 import { pull, pullLease } from './pull.ts'
-import { type ApplyJob, type WakeJob, type WakeQueue, wake } from './queues.ts'
+import { type ApplyJob, logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
 import { advanceRun } from './reconcile.ts'
 import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from './runs.ts'
 import { noteProblem, type Session } from './session.ts'
@@ -89,7 +88,7 @@ function wakeHandler(context: WorkerContext, queue: WakeQueue, send: Waker): (jo
       // An event can ask for a run.
       else if ((await findConnection(sql, connection.id))?.run_requested) await send('reconcile', again)
     } catch (error) {
-      if (error instanceof Paused) return send(queue, again, error.delayMs)
+      if (error instanceof Paused) return send(queue, data, error.delayMs)
       if (lease.signal.aborted) return send(queue, again)
       if (!(error instanceof UpstreamError)) throw error
       if (isRefusal(error, 'unauthorized')) await noteProblem(session, error.message)
@@ -117,19 +116,6 @@ function pullWaker(send: Waker): (connection: string) => Promise<void> {
   }
 }
 
-function logged<T>(
-  log: Logger,
-  queue: string,
-  handler: (jobs: Job<T>[]) => Promise<void>,
-): (jobs: Job<T>[]) => Promise<void> {
-  return (jobs) =>
-    handler(jobs).catch((error: unknown) => {
-      log.error({ queue }, describeError(error))
-      // pg-boss stores what is thrown, and a driver's error can hold the values of a query.
-      throw new Error(describeError(error))
-    })
-}
-
 export async function startWorkers(context: WorkerContext): Promise<void> {
   const { boss, directory, log, database } = context
   const sql: Sql = database.sql
@@ -143,35 +129,48 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
   }
   const wakePull = pullWaker(send)
 
-  async function apply(jobs: Job<ApplyJob>[], alone: boolean): Promise<void> {
-    for (const [id, own] of groupBy(jobs, (job) => job.data.connection)) {
-      const ids = own.flatMap((job) => job.data.ids)
-      const connection = (await directory.find(id)) ?? (await directory.find(id, { fresh: true }))
-      if (!connection && (await findConnection(sql, id))?.removed_at !== null) {
-        await parkEvents(sql, id, ids)
-        continue
-      }
-      if (!connection)
-        throw new Error(`This worker knows no connection "${id}". Give it the same settings as the receiver.`)
-      for (const failure of await applyIsolating(sql, connection, ids)) {
-        await noteApplyFailure(sql, id, failure)
-        if (alone) throw failure.error
-        await boss.send('apply-alone', { connection: id, ids: [failure.id] }, { startAfter: 1 })
-      }
-      if (connection.api) await wakePull(id)
+  async function apply(id: string, ids: string[], alone: boolean): Promise<void> {
+    const connection = (await directory.find(id)) ?? (await directory.find(id, { fresh: true }))
+    if (!connection) {
+      if ((await findConnection(sql, id))?.removed_at !== null) return parkEvents(sql, id, ids)
+      throw new Error(`This worker knows no connection "${id}". Give it the same settings as the receiver.`)
     }
+    for (const failure of await applyIsolating(sql, connection, ids)) {
+      await noteApplyFailure(sql, id, failure)
+      if (alone) throw failure.error
+      await boss.send('apply-alone', { connection: id, ids: [failure.id] }, { startAfter: 1 })
+    }
+    if (connection.api) await wakePull(id)
+  }
+
+  /** Each connection's jobs are applied together, and succeed or fail apart from the others'. */
+  async function applyBatch(jobs: Job<ApplyJob>[]): Promise<JobResult[]> {
+    const results: JobResult[] = []
+    for (const [id, own] of groupBy(jobs, (job) => job.data.connection)) {
+      const applying = logged<ApplyJob>(log, 'apply', () =>
+        apply(
+          id,
+          own.flatMap((job) => job.data.ids),
+          false,
+        ),
+      )(own)
+      const status = await applying.then(
+        () => 'completed' as const,
+        () => 'failed' as const,
+      )
+      results.push(...own.map((job) => ({ id: job.id, status })))
+    }
+    return results
   }
 
   const batch = { ...polling, batchSize: 50, burstWhenBatchFull: true }
-  await boss.work<ApplyJob>(
-    'apply',
-    batch,
-    logged(log, 'apply', (jobs) => apply(jobs, false)),
-  )
+  await boss.work('apply', { ...batch, perJobResults: true }, applyBatch)
   await boss.work<ApplyJob>(
     'apply-alone',
     polling,
-    logged(log, 'apply-alone', (jobs) => apply(jobs, true)),
+    logged<ApplyJob>(log, 'apply-alone', async (jobs) => {
+      for (const { data } of jobs) await apply(data.connection, data.ids, true)
+    }),
   )
   await boss.work<ApplyJob>(
     'parked',

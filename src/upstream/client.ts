@@ -50,7 +50,7 @@ function refusalOf({ status, body }: HttpAnswer): Refusal | undefined {
   if (status === 404 || status === 405) return 'no_endpoint'
   if (status < 400) return 'unexpected'
   // A page from a proxy or firewall is not the API's verdict on a scope or a parameter.
-  if (body === undefined) return 'transient'
+  if (body == null) return 'transient'
   return status === 403 ? 'forbidden' : 'invalid'
 }
 

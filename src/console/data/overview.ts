@@ -82,7 +82,7 @@ export async function readOverview(
     const text = `with report as materialized (select * from reports.${view}),
       chosen as (select * from report where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
       select coalesce(json_agg(part), '[]') from (${select}) as part`
-    for await (const { rows } of readOnlyQuery(sql, text, [connection, site], signal)) {
+    for await (const { rows } of readOnlyQuery(sql, { text, values: [connection, site], small: true }, signal)) {
       overview[part] = JSON.parse(String(rows[0]?.[0]))
     }
   }

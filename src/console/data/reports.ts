@@ -62,8 +62,8 @@ export function pageOfReport(
   { page, size }: { page: number; size: number },
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
-  const { text, values } = reportQuery(report, { ...options, limit: size + 1, offset: (page - 1) * size })
-  return readOnlyQuery(reports, text, values, signal)
+  const statement = reportQuery(report, { ...options, limit: size + 1, offset: (page - 1) * size })
+  return readOnlyQuery(reports, statement, signal)
 }
 
 export async function csvDownload<Env extends { Bindings: HttpBindings }>(
@@ -71,9 +71,9 @@ export async function csvDownload<Env extends { Bindings: HttpBindings }>(
   { downloads }: Services,
   { report, options }: ChosenReport,
 ): Promise<Response> {
-  const { text, values } = reportQuery(report, options)
+  const statement = reportQuery(report, options)
   const body = await streamed(c.env.outgoing, (signal) =>
-    formatBatches('csv', readOnlyQuery(downloads, text, values, signal)),
+    formatBatches('csv', readOnlyQuery(downloads, statement, signal)),
   )
   return c.body(body, 200, {
     'content-type': 'text/csv; charset=utf-8',

@@ -5,7 +5,7 @@ select
   nullif(l.scope, '') as scope,
   case
     when l.skipped is not null and l.last_success_at is null then 'skipped'
-    when coalesce(l.problem, l.skipped, c.problem) is not null or l.held_deletions > 0 then 'failing'
+    when coalesce(l.problem, l.skipped, c.problem) is not null or l.held_deletions + l.shortfall > 0 then 'failing'
     when l.last_success_at is null then 'backfilling'
     when now() - l.last_success_at > make_interval(secs => 2 * c.reconcile_seconds + 300) then 'stale'
     else 'fresh'
@@ -37,6 +37,8 @@ select
     case when l.held_deletions > 0 then l.held_deletions
       || ' records are no longer listed, too many to delete unasked. Check the credentials, then run'
       || ' `unitmirror sync --full --allow-mass-delete`.' end,
+    case when l.shortfall > 0 then 'The list counts ' || l.shortfall
+      || ' more records than it shows. Each sweep looks again; ask the vendor if this lasts.' end,
     l.absences
   ) as detail
 from unitmirror.lists l

@@ -36,11 +36,15 @@ function keyCredentials({ key }: Profile, { ACCESS_TOKEN: token = '', USERNAME: 
 export function accessFor(
   profile: Profile,
   { id, values }: { id: string; values: Values },
-  { sql, vault }: Surroundings,
+  { sql, slowSql, vault }: Surroundings,
   oauth: OAuthClient | undefined,
   budget: Budget,
 ): { credentials: Credentials; credentialsRemedy: string } {
-  if (oauth) return { credentials: storedTokens(sql, vault, id, oauth, budget), credentialsRemedy: authorizeRemedy(id) }
+  if (oauth)
+    return {
+      credentials: storedTokens({ sql, slowSql }, vault, id, oauth, budget),
+      credentialsRemedy: authorizeRemedy(id),
+    }
   return {
     credentials: keyCredentials(profile, values),
     credentialsRemedy: `Make a new token or key, and ${howToReplace(id, true, '')}.`,

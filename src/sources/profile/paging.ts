@@ -6,7 +6,7 @@ import type { Paging } from './schema.ts'
 export const DEFAULT_SIZE = 100
 
 /** The size to ask for: the profile's, or less if that is what the API applied to the page before. */
-export function sizeFor(paging: Paging, { page, size }: ListQuery): number {
+function sizeFor(paging: Paging, { page, size }: ListQuery): number {
   return page > 1 || size < DEFAULT_SIZE || paging.type === 'none' ? size : (paging.size ?? DEFAULT_SIZE)
 }
 

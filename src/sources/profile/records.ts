@@ -4,13 +4,22 @@ import type { Profile, ProfileList } from './schema.ts'
 
 export function resourceOf({
   name,
+  per,
   id = 'id',
   updatedAt = '',
-}: Pick<ProfileList, 'name' | 'id' | 'updatedAt'>): Resource {
+}: Pick<ProfileList, 'name' | 'id' | 'updatedAt' | 'per'>): Resource {
   const comment = 'Records from services connected by a profile. raw holds all of their fields.'
   const resource = defineResource(
     { schema: 'sources', scopeColumn: 'parent_id' },
-    { name, singular: name, comment, fields: {}, listOnly: true, sharedAcrossScopes: true },
+    {
+      name,
+      singular: name,
+      comment,
+      fields: {},
+      listOnly: true,
+      sharedAcrossScopes: true,
+      scopedByRecord: per !== undefined,
+    },
   )
   return { ...resource, table: 'records', sharesTable: true, idField: id, updatedField: updatedAt }
 }

@@ -76,8 +76,7 @@ const oauth = z.strictObject({
   pasteRedirectUri: z.string().optional().describe('The redirect URI that makes the provider show the code.'),
   revokeUrl: z
     .string()
-    .startsWith('/')
-    .includes('{token}')
+    .regex(/^\/[^{?]*\?.*\{token\}/, 'must be a path with {token} in its query')
     .optional()
     .describe("On the token URL's host; called when the connection is removed."),
 })

@@ -34,7 +34,7 @@ function listUrl(origin: string, { resource, parentId = '', page, size, since, s
     limit: size,
     expand: expand.join(','),
     sort_by: sort?.field,
-    sort_direction: sort && (sort.ascending ? 'ASC' : 'DESC'),
+    sort_direction: sort && 'DESC',
     ...(since && { [since.filter]: since.time.toISOString().replace(/\.\d+Z$/, 'Z') }),
   })
 }

@@ -72,7 +72,7 @@ function oauthClient(values: Record<string, string>, timeoutMs: number): OAuthCl
 
 function accessFor(
   { id, values }: ConnectionConfig,
-  { sql, vault, stored, authorized }: Surroundings,
+  { sql, slowSql, vault, stored, authorized }: Surroundings,
   oauth: OAuthClient | undefined,
   budget: Budget,
 ): { credentials: Credentials; credentialsRemedy: string } | undefined {
@@ -86,7 +86,10 @@ function accessFor(
   if (!oauth) return undefined
   // Client credentials read the application owner's account, which a connection for another operator must never do.
   if (grant ? grant === 'authorization_code' : stored || authorized) {
-    return { credentials: storedTokens(sql, vault, id, oauth, budget), credentialsRemedy: authorizeRemedy(id) }
+    return {
+      credentials: storedTokens({ sql, slowSql }, vault, id, oauth, budget),
+      credentialsRemedy: authorizeRemedy(id),
+    }
   }
   const remedy = `Check the application in Stora's back office, and ${howToReplace(id, stored, 'STORA_CLIENT_ID and STORA_CLIENT_SECRET')}.`
   const credentials = clientCredentials({

@@ -80,9 +80,10 @@ export function storedgeApi({ client, origin, facilityIds, msPerCall }: Storedge
 
     /** A record is gone only if neither its list nor its own path has it. */
     async read({ resource, scope, id }, caller) {
-      if (!resource.parent) {
+      const others = resource.sharedAcrossScopes ? facilityIds.filter((other) => other !== scope) : []
+      for (const facility of resource.parent ? [] : [scope, ...others]) {
         const { records, time } = await list(
-          { resource, scope, ids: [id], page: 1, size: PAGE_SIZE, expand: [] },
+          { resource, scope: facility, ids: [id], page: 1, size: PAGE_SIZE, expand: [] },
           caller,
         )
         const record = records.filter(isObject).find((listed) => asId(listed.id) === id)

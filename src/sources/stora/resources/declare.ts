@@ -1,4 +1,4 @@
-import { isObject, type JsonObject, valueAt } from '../../../support/json.ts'
+import { type JsonObject, valueAt } from '../../../support/json.ts'
 import { asBigint, type Field, instant, minorUnits, text } from '../../fields.ts'
 import {
   type Declaration,
@@ -45,9 +45,9 @@ export function declare(declaration: Declaration): Resource {
 
 export function money(note?: string): Field {
   return minorUnits(
-    (value) => (isObject(value) ? (value.amount === null ? null : asBigint(value.amount)) : undefined),
+    (value) => ((value as JsonObject).amount === null ? null : asBigint((value as JsonObject).amount)),
     note,
-    (value) => valueAt(value, ['currency']),
+    (value) => (value as JsonObject | null | undefined)?.currency,
   )
 }
 
