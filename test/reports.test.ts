@@ -14,7 +14,7 @@ import { requireProgram, systemPostgres, tlsPostgres } from './support/servers.t
 import { storaWorld } from './support/stora.ts'
 
 async function printed(sql, format, { text, values = [] }) {
-  const batches = readOnlyQuery(sql, text, values, new AbortController().signal)
+  const batches = readOnlyQuery(sql, { text, values }, new AbortController().signal)
   return (await Array.fromAsync(formatBatches(format, batches))).join('')
 }
 

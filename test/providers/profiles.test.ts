@@ -103,7 +103,7 @@ test.each([
     }
     if (name === 'shootproof') {
       expect((await world.run('verify')).code).toBe(0)
-      const brand = String(standIn.records.brands.pop().id)
+      const brand = String(standIn.records.brands.shift().id)
       await world.run('sync', '--full')
       expect(
         await world.value('select bool_and(deleted_at is not null) from sources.records where parent_id = $1', [brand]),
