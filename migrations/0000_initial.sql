@@ -85,6 +85,7 @@ CREATE TABLE "unitmirror"."lists" (
 	"page_size" integer,
 	"rolling_page" integer DEFAULT 1 NOT NULL,
 	"runs_per_cycle" integer DEFAULT 1 NOT NULL,
+	"reread_seconds" integer DEFAULT 0 NOT NULL,
 	"walk" jsonb,
 	"pass" jsonb,
 	"due" boolean DEFAULT true NOT NULL,

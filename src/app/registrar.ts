@@ -38,7 +38,7 @@ export async function register(
   return ensured
 }
 
-export async function reconcileSoon({ database }: App, boss: PgBoss, connection: string): Promise<void> {
+async function reconcileSoon({ database }: App, boss: PgBoss, connection: string): Promise<void> {
   await requestRun(database.sql, connection, false)
   await wake(boss, 'reconcile', { connection })
 }

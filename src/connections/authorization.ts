@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from 'node:crypto'
 import type { Sql } from '../db/client.ts'
 import { describeError, Failure } from '../support/errors.ts'
+import { type Attempt, authorizationUrl, exchangeCode, type OAuthClient } from '../upstream/authorization-code.ts'
 import { quoteVendor } from '../upstream/http.ts'
-import { type Attempt, authorizationUrl, exchangeCode, type OAuthClient } from '../upstream/oauth2.ts'
 import { authorizeRemedy, TOKENS } from './tokens.ts'
 import type { Vault } from './vault.ts'
 

@@ -1,15 +1,9 @@
 import type { Sql, Transaction } from '../db/client.ts'
+import { type OAuthClient, refreshTokens } from '../upstream/authorization-code.ts'
 import type { Budget } from '../upstream/budget.ts'
 import type { Credentials } from '../upstream/client.ts'
 import { UpstreamError } from '../upstream/errors.ts'
-import {
-  GrantRefused,
-  isFresh,
-  type OAuthClient,
-  refreshTokens,
-  renewingBearer,
-  type Tokens,
-} from '../upstream/oauth2.ts'
+import { GrantRefused, isFresh, renewingBearer, type Tokens } from '../upstream/oauth2.ts'
 import { findConnection } from './store.ts'
 import type { Vault } from './vault.ts'
 

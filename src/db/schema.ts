@@ -168,6 +168,8 @@ export const lists = stateSchema.table(
     page_size: integer(),
     rolling_page: integer().notNull().default(1),
     runs_per_cycle: integer().notNull().default(1),
+    /** How long a change that the filter does not report can wait for the list to be read whole. */
+    reread_seconds: integer().notNull().default(0),
     walk: jsonb(),
     pass: jsonb(),
     due: boolean().notNull().default(true),

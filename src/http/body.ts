@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 
-export const MAX_BODY_BYTES = 5 * 1024 * 1024
+const MAX_BODY_BYTES = 5 * 1024 * 1024
 
 /** Bodies being read or waiting for the database. Past this, the receiver sheds load. */
 const MAX_HELD_BYTES = 64 * 1024 * 1024

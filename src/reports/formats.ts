@@ -9,7 +9,7 @@ export type Format = (typeof FORMATS)[number]
 const JSON_NUMBER = /^-?\d+(\.\d+)?(e[+-]?\d+)?$/
 
 /** A value as a person reads it. Times are in UTC. */
-export function displayValue(value: unknown, { kind }: ResultColumn): string {
+function displayValue(value: unknown, { kind }: ResultColumn): string {
   if (value === null || value === undefined) return ''
   if (kind === 'boolean') return String(value === 't')
   if (kind === 'instant') return String(value).replace(/(\.\d+)?\+00$/, '')

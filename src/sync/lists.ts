@@ -63,8 +63,9 @@ export async function openList({ sql, connection }: Session, resource: Resource,
     where connection_id = ${connection.id} and resource = ${resource.name} and scope = ${scope}`
   let rows = await load()
   if (rows.length === 0) {
-    await sql`insert into unitmirror.lists (connection_id, resource, scope, strategy)
-      values (${connection.id}, ${resource.name}, ${scope}, ${resource.parent ? 'nested' : 'rolling'})
+    await sql`insert into unitmirror.lists (connection_id, resource, scope, strategy, reread_seconds)
+      values (${connection.id}, ${resource.name}, ${scope}, ${resource.parent ? 'nested' : 'rolling'},
+        ${resource.rereadHourly ? 3600 : 0})
       on conflict do nothing`
     rows = await load()
   }

@@ -18,7 +18,7 @@ select
   -- A late run lengthens the bound, so it holds even while the workers are down.
   date_trunc('second', greatest(make_interval(secs => c.reconcile_seconds), now() - l.last_success_at)
     + make_interval(secs => case
-        when l.strategy in ('filter', 'sort') then 0
+        when l.strategy in ('filter', 'sort') then l.reread_seconds
         else least((l.runs_per_cycle - 1)::float8 * c.reconcile_seconds, c.sweep_seconds)
       end)) as worst_case_staleness,
   date_trunc('second', greatest(make_interval(secs => c.sweep_seconds), now() - l.last_sweep_at))

@@ -29,7 +29,7 @@ export function priceFor(item: Fields, billingPeriod: string): number {
   return amountOf(listOf(item.prices).find((entry) => entry.billing_period === billingPeriod)?.price)
 }
 
-export function taxOn(net: number): number {
+function taxOn(net: number): number {
   return Math.round(net * TAX_RATE)
 }
 

@@ -1,10 +1,10 @@
 import { type ConnectionConfig, loadGrantedScopes, saveGrantedScopes } from '../../connections/store.ts'
 import { authorizeRemedy, storedTokens } from '../../connections/tokens.ts'
 import { baseUrl, credential, listOf, oneOf } from '../../support/settings.ts'
+import type { OAuthClient } from '../../upstream/authorization-code.ts'
 import { type Budget, createBudget } from '../../upstream/budget.ts'
 import { type Credentials, createClient, fixedHeader } from '../../upstream/client.ts'
 import { clientCredentials } from '../../upstream/client-credentials.ts'
-import type { OAuthClient } from '../../upstream/oauth2.ts'
 import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
 import {
   howToReplace,
