@@ -1,0 +1,104 @@
+import type { Job, PgBoss } from 'pg-boss'
+import type { Logger } from 'pino'
+import { findConnection } from '../connections/store.ts'
+import type { Database } from '../db/client.ts'
+import { holding, tryLease } from '../db/lease.ts'
+import type { Directory } from '../sources/source.ts'
+import { isRefusal, Paused, UpstreamError } from '../upstream/errors.ts'
+import { pull, pullLease } from './pull.ts'
+import type { WakeJob, WakeQueue } from './queues.ts'
+import { advanceRun } from './reconcile.ts'
+import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from './runs.ts'
+import { noteProblem, type Session } from './session.ts'
+
+export interface WorkerContext {
+  database: Database
+  boss: PgBoss
+  directory: Directory
+  log: Logger
+  /** Aborts on shutdown. Whatever it interrupts is checkpointed. */
+  signal: AbortSignal
+}
+
+export type Waker = (queue: WakeQueue, job: WakeJob, delayMs?: number) => Promise<void>
+
+/** Pulls and runs are done in slices, so that one worker can serve many connections. */
+const SLICE_MS = 5000
+const PATIENCE_MS = 1500
+
+function retryDelayMs(failures: number): number {
+  return failures > 15 ? 300_000 : Math.min(60_000, 500 * 2 ** failures)
+}
+
+/** Returns the delay until there is more to do, if there is. */
+async function reconcileSlice(session: Session): Promise<number | undefined> {
+  const { sql, connection, log } = session
+  let run = await findOpenRun(sql, connection.id)
+  if (!run) {
+    const kind = await wantedRun(sql, connection.id)
+    if (!kind) return undefined
+    run = await openRun(sql, connection.id, kind)
+  }
+  const { kind, outcome, calls, rows_seen, rows_repaired, error } = await advanceRun(session, run, { sweeps: true })
+  log[error ? 'warn' : 'info']({ kind, outcome, calls, rows_seen, rows_repaired }, error ?? 'Run finished')
+  for (const { resource, reason } of kind === 'backfill' ? await skippedLists(sql, connection.id) : []) {
+    log.warn(`Skipped ${resource}. ${reason}`)
+  }
+  const next = await wantedRun(sql, connection.id)
+  if (next === 'retry') throw new UpstreamError('transient', 'Some lists could not be read; trying them again shortly')
+  return next && 0
+}
+
+export function wakeHandler(
+  context: WorkerContext,
+  queue: WakeQueue,
+  send: Waker,
+): (jobs: Job<WakeJob>[]) => Promise<void> {
+  const { sql } = context.database
+  const pulls = queue === 'pull'
+
+  async function work({ data, signal: jobSignal }: Job<WakeJob>): Promise<void> {
+    const again = { connection: data.connection }
+    const connection = await context.directory.find(data.connection, { fresh: true })
+    if (!connection?.api) return
+    const name = (pulls ? pullLease : runLease)(connection.id)
+    const lease = await tryLease(sql, name, AbortSignal.any([jobSignal, context.signal]))
+    // Its holder may already have looked for work, so this wake must not be dropped.
+    if (!lease) return send(queue, again, pulls ? 500 : 2000)
+    const session: Session = {
+      sql,
+      connection,
+      lease,
+      api: connection.api,
+      log: context.log.child({ connection: connection.id }),
+      caller: {
+        priority: pulls ? 'pull' : 'background',
+        signal: lease.signal,
+        patienceMs: PATIENCE_MS,
+        attempts: 3,
+        calls: 0,
+      },
+      yieldAt: Date.now() + SLICE_MS,
+    }
+    try {
+      const delayMs = await holding(lease, () => (pulls ? pull(session, false) : reconcileSlice(session)))
+      if (delayMs !== undefined) await send(queue, again, delayMs)
+      // A run can leave records pending.
+      if (!pulls) await send('pull', again)
+      // An event can ask for a run.
+      else if ((await findConnection(sql, connection.id))?.run_requested) await send('reconcile', again)
+    } catch (error) {
+      if (error instanceof Paused) return send(queue, data, error.delayMs)
+      if (lease.signal.aborted) return send(queue, again)
+      if (!(error instanceof UpstreamError)) throw error
+      if (isRefusal(error, 'unauthorized')) await noteProblem(session, error.message)
+      session.log.warn(error.message)
+      const failures = (data.failures ?? 0) + 1
+      await send(queue, { ...again, failures }, retryDelayMs(failures))
+    }
+  }
+
+  return async (jobs) => {
+    for (const job of jobs) await work(job)
+  }
+}
