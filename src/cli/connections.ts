@@ -74,7 +74,7 @@ async function remove(app: App, name: string, deleteRows?: boolean): Promise<boo
     await purge(sql, name, tableResources)
   }
   print(
-    `Removed "${name}"${deleteRows ? ' with its rows, history and events.' : '. Its rows stay; add --delete-rows to delete them.'}`,
+    `Removed "${name}"${deleteRows ? ' with its rows, history and events.' : '. Its rows stay, and still count in reports; run this again with --delete-rows to delete them.'}`,
   )
   return true
 }

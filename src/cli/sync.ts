@@ -36,7 +36,7 @@ async function syncOne(app: App, connection: string, options: Options): Promise<
   const { run, unread } = await withProgress(await openSession(app, connection), (session) => syncNow(session, options))
   const skipped = await skippedLists(app.database.sql, connection)
   if (!options.json) {
-    const rows = `${counted(run.rows_seen, 'row')} seen, ${run.rows_repaired} added or repaired, ${run.rows_deleted} deleted`
+    const rows = `${counted(run.rows_seen, 'row')} seen, ${run.rows_repaired.toLocaleString('en')} added or repaired, ${run.rows_deleted.toLocaleString('en')} deleted`
     print(`${connection}: ${run.kind} ${run.outcome.replace('_', ' ')}. ${counted(run.calls, 'call')}, ${rows}.`)
   }
   if (run.outcome !== 'failed')

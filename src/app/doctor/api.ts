@@ -1,7 +1,7 @@
 import { idOf } from '../../mirror/observation.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ListQuery, Page } from '../../sources/source.ts'
-import { duration } from '../../support/words.ts'
+import { counted, duration } from '../../support/words.ts'
 import { findFilter } from '../../sync/probe.ts'
 import { reasonToSkip } from '../../sync/reconcile.ts'
 import type { Session } from '../../sync/session.ts'
@@ -46,7 +46,8 @@ async function* checkCapabilities(
 ): AsyncGenerator<Finding> {
   const { resource, scope } = query
   const id = idOf(resource, page.records[0])
-  const facts = [`Readable, ${page.total ?? `at least ${page.records.length}`} records`]
+  const size = `${page.total === undefined ? 'at least ' : ''}${counted(page.total ?? page.records.length, 'record')}`
+  const facts = [`Readable, ${size}`]
   // Short lists are always read whole, so their other abilities are not worth the calls.
   if (id && !resource.short && !resource.parent) {
     const filter = await findFilter(session, query)

@@ -2,6 +2,7 @@ import { type Copy, observe } from '../../mirror/observation.ts'
 import { rowOf } from '../../mirror/rows.ts'
 import type { Column, Resource } from '../../sources/resource.ts'
 import { isObject, type JsonObject } from '../../support/json.ts'
+import { counted } from '../../support/words.ts'
 import { type Finding, warning } from './finding.ts'
 
 function compare(
@@ -49,7 +50,7 @@ export function checkFields(subject: string, resource: Resource, sample: unknown
     [
       'Missing fields',
       parts.flatMap((part) => part.missing),
-      `None of ${records.length} sampled records had them, so their columns may stay null.`,
+      `They are absent from a sample of ${counted(records.length, 'record')}, so their columns may stay null.`,
     ],
     [
       'Values that do not fit',
