@@ -50,17 +50,21 @@ with versions as (
   union all
   select connection_id, id, 'infinity', null, jsonb_hash_extended(raw->'line_items', 0), raw->>'billing_period'
   from stora.subscriptions
+), varied as (
+  select connection_id, id from versions group by id, connection_id
+  having min(lines) <> max(lines) or min(period) <> max(period)
+    or count(lines) not in (0, count(*)) or count(period) not in (0, count(*))
 ), steps as (
   select connection_id, id, sequence, lead(sequence) over later as next_sequence,
     lines is distinct from lead(lines) over later or period is distinct from lead(period) over later as differs
-  from versions
+  from versions join varied using (connection_id, id)
   window later as (partition by id, connection_id order by valid_from, sequence)
 ), pairs as materialized (
   select s.connection_id, s.id, p.valid_to, p.raw as before, coalesce(
     (select raw from unitmirror.past_versions where sequence = s.next_sequence),
     (select raw from stora.subscriptions where (connection_id, id) = (s.connection_id, s.id))) as after
   from steps s join unitmirror.past_versions p using (sequence)
-  where s.differs
+  where s.differs and s.sequence is not null
 )
 select
   connection_id, id as subscription_id, change.currency,

@@ -40,7 +40,9 @@ comment on view reports_base.subscriptions is
 
 create or replace view reports_base.charges as
 select * from reports_base.stora_charges
-union all select * from reports_base.storedge_charges;
+union all select * from reports_base.storedge_charges
+-- The planner underestimates a union, and would look the lines up one subscription at a time.
+offset 0;
 comment on view reports_base.charges is
   'A row per recurring line; join to subscriptions. amount_minor is for the whole quantity and one billing period.';
 
