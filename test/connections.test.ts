@@ -11,7 +11,7 @@ async function operator(seed) {
   const sandbox = await startStoraSandbox({ rateLimit: null, seed })
   onTestFinished(() => sandbox.close())
   sandbox.store.create('contacts')
-  sandbox.store.create('invoices')
+  sandbox.store.create('invoices', { status: 'open' })
   return sandbox
 }
 
@@ -43,6 +43,7 @@ test('a running server picks up connections, keeps them apart, and is not slowed
     .toBe(2)
   await expectMirrored(sql, north, 'north')
   await expectMirrored(sql, south, 'south')
+  expect(await value('select count(distinct connection_id)::int from reports.revenue_by_month')).toBe(2)
   const deliver = async (name) =>
     (await post(`${server.url}/webhooks/${name}`, { event: { id: 'e', type: 'x' } }, { secret: 'north-secret' })).status
   expect([await deliver('north'), await deliver('south')]).toEqual([200, 401])
@@ -58,6 +59,7 @@ test('a running server picks up connections, keeps them apart, and is not slowed
   ])
   await expect.poll(() => deliver('north')).toBe(404)
   expect(await value('select array_agg(distinct connection_id) from unitmirror.history')).toEqual(['north'])
+  expect(await value('select count(*)::int from reports.revenue_by_month')).toBe(0)
   expect(await value('select array_agg(connection_id) from unitmirror.secrets')).toEqual(['broken'])
 })
 

@@ -105,7 +105,7 @@ test("other deployments' endpoints are never touched, even by a copy of their da
   const owners = JSON.parse((await cli(['webhooks', 'list', '--json'], staging)).stdout).map(
     (endpoint) => endpoint.owner,
   )
-  expect(owners.sort()).toEqual(['another deployment', 'someone else', 'this deployment'])
+  expect(owners.sort()).toEqual(['another connection or deployment', 'someone else', 'this deployment'])
   expect((await cli(['webhooks', 'remove'], staging)).code).toBe(0)
   expect(world.endpoints).toEqual(before)
 })

@@ -29,8 +29,9 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
     if (!connection?.api)
       log.warn({ connection: id }, 'No credentials: events are applied, but nothing is read from the API')
     if (settings.publicUrl && connection && registersItself(connection)) vault.requireKey()
-    else if (connection?.webhookSecrets.length === 0) {
-      log.warn({ connection: id }, 'Polling only: set PUBLIC_URL or a webhook secret to get changes as they happen')
+    else if (connection?.webhooks && connection.webhookSecrets.length === 0) {
+      const remedy = connection.endpoints ? 'PUBLIC_URL or a webhook secret' : 'a webhook secret'
+      log.warn({ connection: id }, `Polling only: set ${remedy} to get changes as they happen`)
     }
   }
 }

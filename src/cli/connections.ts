@@ -15,8 +15,14 @@ import { pullLease } from '../sync/pull.ts'
 import { runLease } from '../sync/runs.ts'
 import { registerAdd } from './connections-add.ts'
 import { registerAuthorize } from './connections-authorize.ts'
+import { confirm } from './input.ts'
 import { JSON_FLAG, note, print, printJson } from './output.ts'
 import { runWithApp } from './run.ts'
+
+interface RemoveOptions {
+  deleteRows?: boolean
+  yes?: boolean
+}
 
 async function list({ database }: App, json?: boolean): Promise<boolean> {
   const rows = (await listConnections(database.sql)).map(
@@ -50,7 +56,7 @@ async function withdraw(app: App, name: string): Promise<void> {
   await connection.revoke?.()
 }
 
-async function remove(app: App, name: string, deleteRows?: boolean): Promise<boolean> {
+async function remove(app: App, name: string, { deleteRows, yes }: RemoveOptions): Promise<boolean> {
   const { sql } = app.database
   const known = await findConnection(sql, name)
   if (!known || (known.removed_at && !deleteRows))
@@ -60,6 +66,8 @@ async function remove(app: App, name: string, deleteRows?: boolean): Promise<boo
       `"${name}" is defined by the environment. Unset its ${name.toUpperCase()}_* secrets, then run this again.`,
     )
   }
+  if (deleteRows && !yes)
+    await confirm(`Delete the rows, history and events of "${name}" for good?`, app.lifetime.signal)
   await withdraw(app, name).catch((error: unknown) => {
     if (!(error instanceof Failure)) throw error
     note(
@@ -74,7 +82,7 @@ async function remove(app: App, name: string, deleteRows?: boolean): Promise<boo
     await purge(sql, name, tableResources)
   }
   print(
-    `Removed "${name}"${deleteRows ? ' with its rows, history and events.' : '. Its rows stay, and still count in reports; run this again with --delete-rows to delete them.'}`,
+    `Removed "${name}"${deleteRows ? ' with its rows, history and events.' : '. Its rows stay in the tables, and are left out of the reports; run this again with --delete-rows to delete them.'}`,
   )
   return true
 }
@@ -95,9 +103,8 @@ export function registerConnections(program: Command): void {
     .description('stop syncing a connection, and delete its secrets and its webhook endpoint')
     .argument('<name>', 'the connection')
     .option('--delete-rows', 'also delete its rows, history and events')
-    .action((name: string, options: { deleteRows?: boolean }) =>
-      runWithApp((app) => remove(app, name, options.deleteRows)),
-    )
+    .option('--yes', 'do not ask for confirmation')
+    .action((name: string, options: RemoveOptions) => runWithApp((app) => remove(app, name, options)))
   connections
     .command('rotate-key')
     .description('with ENCRYPTION_KEY=NEW,OLD: store every secret again under the new key')

@@ -5,7 +5,7 @@ import { forget } from '../mirror/forget.ts'
 import { vendors } from '../sources/kinds.ts'
 import { Failure, UsageError } from '../support/errors.ts'
 import { counted } from '../support/words.ts'
-import { ask } from './input.ts'
+import { confirm } from './input.ts'
 import { JSON_FLAG, print, printJson } from './output.ts'
 import { runWithApp } from './run.ts'
 
@@ -46,13 +46,8 @@ async function forgetOne(app: App, who: string, options: Options): Promise<boole
     throw new UsageError(`Several contacts match. Forget each by one of:\n  ${choices}`)
   }
   const { id, connection, vendor } = match
-  if (process.stdin.isTTY && !options.yes) {
-    const answer = await ask(
-      `Erase the personal details of ${id} in "${connection}" for good? [y/N] `,
-      app.lifetime.signal,
-    )
-    if (!/^y(es)?$/i.test(answer)) throw new Failure('Nothing was erased.')
-  }
+  if (!options.yes)
+    await confirm(`Erase the personal details of ${id} in "${connection}" for good?`, app.lifetime.signal)
   const owner = (await app.directory.find(connection)) ?? { id: connection, resources: vendor.resources }
   const { rows, versions, events } = await forget(app.database.sql, owner, rules, id)
   if (options.json) printJson({ connection, id, rows, versions, events })

@@ -29,3 +29,9 @@ export async function pipedInput(patient: boolean): Promise<Buffer> {
   }
   return buffer(process.stdin)
 }
+
+/** Throws unless the person agrees. A script is not asked. */
+export async function confirm(question: string, signal: AbortSignal): Promise<void> {
+  if (process.stdin.isTTY && !/^y(es)?$/i.test(await ask(`${question} [y/N] `, signal)))
+    throw new Failure('Nothing was changed.')
+}

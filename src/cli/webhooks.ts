@@ -80,7 +80,11 @@ async function listAll(app: App, name: string | undefined, { json }: Options): P
       url: endpoint.url,
       status: endpoint.enabled ? 'enabled' : 'disabled',
       event_types: endpoint.eventTypes.length,
-      owner: isOurs(endpoint, row, ourUrl) ? 'this deployment' : endpoint.tag ? 'another deployment' : 'someone else',
+      owner: isOurs(endpoint, row, ourUrl)
+        ? 'this deployment'
+        : endpoint.tag
+          ? 'another connection or deployment'
+          : 'someone else',
     }))
   })
   if (json) printJson(rows)

@@ -60,7 +60,8 @@ function problemsOf(row: ConnectionRow, resources: ResourceHealth[]): string[] {
     [...new Set(resources.filter((r) => r.state === state).map((r) => r.resource))].join(', ')
   for (const { state, resource, detail } of resources)
     if (state === 'failing' && detail) problems.push(`${resource}: ${detail}`)
-  if (row.endpoint?.state === 'failing') problems.push(`The webhook endpoint is not in order: ${row.endpoint.detail}`)
+  if (row.endpoint?.state === 'failing' && !row.problem)
+    problems.push(`The webhook endpoint is not in order: ${row.endpoint.detail}`)
   const remedy = 'Check that a worker is running, or run `unitmirror sync`.'
   if (resources.length === 0 && !row.problem) problems.push(`Nothing has been read from the API yet. ${remedy}`)
   if (named('backfilling')) problems.push(`Not yet filled: ${named('backfilling')}. ${remedy}`)

@@ -10,6 +10,8 @@ export type Cell = string | null | undefined
 export interface Field {
   type: SqlType
   note?: string
+  /** The documents show it on some records only, or on none, so its absence is no surprise. */
+  optional?: boolean
   /** Called for values other than null. */
   convert(value: unknown): Cell
   columnName?(field: string): string
@@ -108,4 +110,8 @@ export function relations(target: string): Field {
 export function minorUnits(convert: Field['convert'], note?: string, currency?: Field['currency']): Field {
   const unit = 'In minor units (pence, cents).'
   return { type: 'bigint', convert, currency, note: note ? `${note} ${unit}` : unit, columnName: (f) => `${f}_minor` }
+}
+
+export function optional(field: Field): Field {
+  return { ...field, optional: true }
 }

@@ -13,9 +13,10 @@ function compare(
 ): { unknown: string[]; missing: string[] } {
   const sent = new Set(records.flatMap(Object.keys))
   const expected = new Set(columns.map((column) => column.path[0] ?? ''))
+  const required = columns.filter((column) => !column.optional).map((column) => column.path[0] ?? '')
   return {
     unknown: [...sent].filter((key) => !expected.has(key) && !alsoKnown.includes(key)).map((key) => prefix + key),
-    missing: records.length > 0 ? [...expected].filter((key) => !sent.has(key)).map((key) => prefix + key) : [],
+    missing: records.length > 0 ? required.filter((key) => !sent.has(key)).map((key) => prefix + key) : [],
   }
 }
 

@@ -2,9 +2,21 @@
 -- it can fill, with the same column types, and gives null for a measure that it cannot supply. Ids are unique within
 -- a connection, and deleted records are left out.
 
+create or replace view reports_base.removed as
+select array(select id from unitmirror.connections where removed_at is not null) as ids;
+comment on view reports_base.removed is 'Removed connections are no longer kept up to date, so no report counts them.';
+
+-- With one connection, the planner expects a plain `<> all` to leave no rows, and then joins in quadratic time.
+create or replace function reports_base.unless_among(id text, ids text[]) returns boolean
+language sql immutable parallel safe
+return nullif(id = any (ids), true);
+
 create or replace view reports_base.sites as
-select * from reports_base.stora_sites
-union all select * from reports_base.storedge_sites;
+select * from (
+  select * from reports_base.stora_sites
+  union all select * from reports_base.storedge_sites
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.sites is 'A row per site. currency is the commonest among its list prices.';
 
 create or replace view reports_base.customers as
@@ -13,27 +25,39 @@ union all select * from reports_base.storedge_customers;
 comment on view reports_base.customers is 'A row per person or business on file.';
 
 create or replace view reports_base.units as
-select * from reports_base.stora_units
-union all select * from reports_base.storedge_units;
+select * from (
+  select * from reports_base.stora_units
+  union all select * from reports_base.storedge_units
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.units is
   'A row per unit. status is the vendor''s word; state is available, reserved, occupied, overlocked, repossessed, '
   'unavailable or unknown. rental_id is the rental that holds it now. Recurring amounts are kept per year, which '
   'every billing period divides exactly. shows_overlock says whether the vendor tells us of overlocks at all.';
 
 create or replace view reports_base.unit_versions as
-select * from reports_base.stora_unit_versions
-union all select * from reports_base.storedge_unit_versions;
+select * from (
+  select * from reports_base.stora_unit_versions
+  union all select * from reports_base.storedge_unit_versions
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.unit_versions is 'A row per version of a unit, the current one with no valid_to.';
 
 create or replace view reports_base.rentals as
-select * from reports_base.stora_rentals
-union all select * from reports_base.storedge_rentals;
+select * from (
+  select * from reports_base.stora_rentals
+  union all select * from reports_base.storedge_rentals
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.rentals is
   'A row per stay of a customer in one or more units, from starts_at up to ends_at, which is null until it is known.';
 
 create or replace view reports_base.subscriptions as
-select * from reports_base.stora_subscriptions
-union all select * from reports_base.storedge_subscriptions;
+select * from (
+  select * from reports_base.stora_subscriptions
+  union all select * from reports_base.storedge_subscriptions
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.subscriptions is
   'A row per agreement to pay for a rental. It is live from starts_at up to ends_at, which is infinity until it is '
   'known. periods_per_year is null for an unknown billing period.';
@@ -58,12 +82,18 @@ union all select * from reports_base.storedge_price_records;
 comment on view reports_base.price_records is 'A row per connection: since when its price changes are recorded.';
 
 create or replace view reports_base.unfinished_orders as
-select * from reports_base.stora_unfinished_orders;
+select * from (
+  select * from reports_base.stora_unfinished_orders
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.unfinished_orders is 'A row per order that is finalized and not completed.';
 
 create or replace view reports_base.invoices as
-select * from reports_base.stora_invoices
-union all select * from reports_base.storedge_invoices;
+select * from (
+  select * from reports_base.stora_invoices
+  union all select * from reports_base.storedge_invoices
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.invoices is
   'A row per invoice other than drafts. state is issued, void, uncollectible or unknown. total_minor includes tax. '
   'has_service_days and has_credit_notes say whether the vendor tells us of those at all. currency is in either case.';
@@ -73,11 +103,17 @@ select * from reports_base.stora_deposits;
 comment on view reports_base.deposits is 'A row per invoice that bills a deposit; join to invoices.';
 
 create or replace view reports_base.credits as
-select * from reports_base.stora_credits;
+select * from (
+  select * from reports_base.stora_credits
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.credits is 'A row per credit note that is not void. state is issued or unknown.';
 
 create or replace view reports_base.receivables as
-select * from reports_base.stora_receivables
-union all select * from reports_base.storedge_receivables;
+select * from (
+  select * from reports_base.stora_receivables
+  union all select * from reports_base.storedge_receivables
+) as every_vendor
+where reports_base.unless_among(connection_id, (select ids from reports_base.removed)) is not null;
 comment on view reports_base.receivables is
   'A row per debt: an unsettled invoice, or a rental''s balance where the vendor keeps it there. It ages from due_at.';

@@ -70,6 +70,13 @@ function repeatedKeys(node: Node, path: Mistake['path']): Mistake[] {
   })
 }
 
+function plainly(message: string): string {
+  return message
+    .replace(/^Invalid [\w ]+[.:] expected/i, 'must be')
+    .replaceAll(' | ', ' or ')
+    .replace(', received', ', not')
+}
+
 function mistakesIn(tree: Node): Mistake[] {
   const result = profileSchema.safeParse(getNodeValue(tree))
   if (result.success) return [...repeatedKeys(tree, []), ...brokenReferences(result.data)]
@@ -77,7 +84,7 @@ function mistakesIn(tree: Node): Mistake[] {
     const path = issue.path as Mistake['path']
     if (issue.code === 'unrecognized_keys')
       return issue.keys.map((key) => ({ path: [...path, key], message: 'is not a known key' }))
-    return [{ path, message: findNodeAtLocation(tree, path) ? issue.message : 'is missing' }]
+    return [{ path, message: findNodeAtLocation(tree, path) ? plainly(issue.message) : 'is missing' }]
   })
 }
 

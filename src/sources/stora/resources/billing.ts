@@ -1,8 +1,11 @@
-import { decimal, flag, instant, relation, text } from '../../fields.ts'
+import { decimal, flag, instant, optional, relation, text } from '../../fields.ts'
 import type { Index, Resource } from '../../resource.ts'
 import { declare, linesLookCut, money } from './declare.ts'
 
-const timestamps = { created_at: instant('May be null on a draft.'), updated_at: instant('Stora may not send this.') }
+const timestamps = {
+  created_at: instant('May be null on a draft.'),
+  updated_at: optional(instant('Stora may not send this.')),
+}
 
 /** All that the revenue report reads of an invoice, so that it need not visit rows which are mostly `raw`. */
 const figures: Index = {

@@ -1,4 +1,4 @@
-import { count, decimal, flag, json, relation, text } from '../../fields.ts'
+import { count, decimal, flag, json, optional, relation, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { billingPeriod, declare, money, prices, timestamps } from './declare.ts'
 
@@ -34,7 +34,7 @@ export const catalogue: Resource[] = [
     short: true,
     lists: prices('protection_level_prices'),
     fields: {
-      site: relation('sites'),
+      site: optional(relation('sites')),
       cover_level: money('The value of goods covered.'),
       account_code: text(),
       public: flag(),
@@ -52,8 +52,8 @@ export const catalogue: Resource[] = [
       title: text(),
       code: text(),
       type: text('percentage or amount.'),
-      percent: decimal(),
-      amount: money(),
+      percent: optional(decimal()),
+      amount: optional(money()),
       duration: text('once, repeating or forever.'),
       months: count(),
       billing_period: billingPeriod,

@@ -1,4 +1,4 @@
-import { count, decimal, instant, json, relation, text } from '../../fields.ts'
+import { count, decimal, instant, json, optional, relation, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, timestamps } from './declare.ts'
 
@@ -39,8 +39,8 @@ export const office: Resource[] = [
       status: text('open, won or lost.'),
       lost_reason: text(),
       value_estimate: text('Free text, not an amount.'),
-      note: text(),
-      metadata: json(),
+      note: optional(text()),
+      metadata: optional(json()),
       starts_at: instant(),
       ...timestamps,
     },

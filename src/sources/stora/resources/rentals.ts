@@ -1,4 +1,4 @@
-import { count, decimal, flag, instant, json, relation, relations, text } from '../../fields.ts'
+import { count, decimal, flag, instant, json, optional, relation, relations, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { billingPeriod, declare, linesLookCut, money, timestamps } from './declare.ts'
 
@@ -22,7 +22,7 @@ export const rentals: Resource[] = [
       'address.state': text(),
       'address.postal_code': text(),
       'address.country_alpha2': text(),
-      status: text('lead, customer or churned. Some editions of the API leave it out.'),
+      status: optional(text('lead, customer or churned. Some editions of the API leave it out.')),
       type: text(),
       source: text(),
       marketing_source: text(),
@@ -117,7 +117,7 @@ export const rentals: Resource[] = [
       contact: relation('contacts'),
       tenancy: relation('tenancies'),
       order: relation('orders'),
-      status: text("Absent from Stora's documented example; filled if the API sends one."),
+      status: optional(text("Absent from Stora's documented example; filled if the API sends one.")),
       billing_period: billingPeriod,
       cancelled: flag(),
       cancellation_reason: text(),
