@@ -122,6 +122,6 @@ export async function gatherStatistics(sql: Queryable, resources: Resource[]): P
   const stale = await sql<{ name: string }[]>`
     select oid::regclass::text as name from pg_class
     where relnamespace::regnamespace::text = any(${resources.map((resource) => resource.schema)}::text[])
-      and relkind = 'r' and pg_relation_size(oid) > 8192 * (2 * relpages + 10)`
+      and relkind = 'r' and pg_relation_size(oid) > 8192 * (2 * relpages::bigint + 10)`
   if (stale.length > 0) await sql.unsafe(`analyze ${stale.map((table) => table.name).join(', ')}`)
 }
