@@ -38,7 +38,6 @@ test('a billing day of 15,000 events for 5,000 new invoices costs at most 150 ca
   }
   await Promise.all(Array.from({ length: 64 }, bill))
   await world.settled()
-  console.log(`Billing day: ${world.sandbox.calls.length} calls`)
   expect(world.sandbox.calls.length).toBeLessThanOrEqual(150)
   expect(await world.value(`select count(*)::int from stora.invoices where status = 'paid'`)).toBe(5500)
 })
