@@ -19,6 +19,12 @@ export function ownRows(resource: Resource): string {
   return `t.connection_id = $1${resource.sharesTable ? ` and t.resource = ${quoteText(resource.name)}` : ''}`
 }
 
+/** The table as `t`, with each row's `state` if it has one. The resource's name must be in $2. */
+export function rowsWithStates(resource: Resource): string {
+  return `${tableOf(resource)} t left join unitmirror.record_states state
+    on state.connection_id = t.connection_id and state.resource = $2 and state.id = t.id`
+}
+
 function columnNames(slots: Slot[]): string {
   return slots.map((slot) => quoteName(slot.name)).join(', ')
 }

@@ -1,5 +1,5 @@
 import { databaseNow, onlyRow } from '../db/client.ts'
-import { ownRows, run, tableOf } from '../mirror/statements.ts'
+import { ownRows, rowsWithStates, run, tableOf } from '../mirror/statements.ts'
 import { groupBy } from '../support/collections.ts'
 import { type List, openList, saveList } from './lists.ts'
 import { canReadSingly, readOne, walkList } from './read.ts'
@@ -17,8 +17,7 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
   const { resource } = list
   const text = `
     select coalesce(array_agg(t.id) filter (where greatest(state.seen_ms, 0) < $3), '{}') as ids, count(*)::int as held
-    from ${tableOf(resource)} t left join unitmirror.record_states state
-      on state.connection_id = t.connection_id and state.resource = $2 and state.id = t.id
+    from ${rowsWithStates(resource)}
     where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
       and t.synced_at < to_timestamp($3::float8 / 1000)`
   return onlyRow(await run<Absence>(session.sql, text, [session.connection.id, resource.name, sweptFromMs, list.scope]))

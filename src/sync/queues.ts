@@ -90,13 +90,17 @@ export async function startBoss(database: Database, log: Logger, role: 'send' | 
   return boss
 }
 
-/** Within a transaction, so that events and their jobs commit together. */
-export async function enqueueApply(boss: PgBoss, tx: Queryable, jobs: ApplyJob[]): Promise<void> {
-  await boss.insert(
+function insertApplyJobs(boss: PgBoss, db: Db, jobs: ApplyJob[]): Promise<unknown> {
+  return boss.insert(
     'apply',
     jobs.map((data) => ({ data })),
-    { db: bossDb(tx) },
+    { db },
   )
+}
+
+/** Within a transaction, so that events and their jobs commit together. */
+export async function enqueueApply(boss: PgBoss, tx: Queryable, jobs: ApplyJob[]): Promise<void> {
+  await insertApplyJobs(boss, bossDb(tx), jobs)
 }
 
 /** As `enqueueApply`, with COMMIT sent right behind the insert. If that fails, so does this, and Postgres rolls back. */
@@ -107,12 +111,7 @@ export async function enqueueApplyAndCommit(boss: PgBoss, tx: Queryable, jobs: A
     const [result] = await Promise.all([bossDb(tx).executeSql(text, values), tx`commit`])
     return result
   }
-  if (jobs.length > 0)
-    await boss.insert(
-      'apply',
-      jobs.map((data) => ({ data })),
-      { db: { executeSql } },
-    )
+  if (jobs.length > 0) await insertApplyJobs(boss, { executeSql }, jobs)
   if (commits === 0) await tx`commit`
 }
 

@@ -1,5 +1,5 @@
 import { onlyRow } from '../db/client.ts'
-import { ownRows, run, tableOf } from '../mirror/statements.ts'
+import { ownRows, rowsWithStates, run, tableOf } from '../mirror/statements.ts'
 import { clamp, range } from '../support/collections.ts'
 import { type List, type Pass, pageCount, saveList } from './lists.ts'
 import { locate } from './locate.ts'
@@ -14,11 +14,6 @@ const MAX_SHARE = 50
 const MAX_WATCHED_PAGES = 60
 const MAX_WATCHED_SINGLES = 20
 
-function seenJoin(list: List): string {
-  return `${tableOf(list.resource)} t left join unitmirror.record_states state
-    on state.connection_id = t.connection_id and state.resource = $2 and state.id = t.id`
-}
-
 /** Of the records likely to change, those not seen since `sinceMs`, the longest unseen first. */
 async function unseenLikely(
   session: Session,
@@ -31,7 +26,7 @@ async function unseenLikely(
   if (!resource.likelyToChange) return []
   const rows = await run<{ id: string }>(
     session.sql,
-    `select t.id from ${seenJoin(list)}
+    `select t.id from ${rowsWithStates(resource)}
      where ${ownRows(resource)} and t.deleted_at is null and (${resource.likelyToChange})
        and coalesce(state.seen_ms, 0) < $3 and ($5::text[] is null or t.id = any($5::text[]))
      order by state.seen_ms nulls first limit $4`,

@@ -3,7 +3,7 @@ import { findDrift } from '../mirror/drift.ts'
 import { loadForgotten, withoutForgotten } from '../mirror/erasure.ts'
 import { type Copy, isTombstone } from '../mirror/observation.ts'
 import { rowOf } from '../mirror/rows.ts'
-import { ownRows, run, tableOf } from '../mirror/statements.ts'
+import { ownRows, rowsWithStates, run } from '../mirror/statements.ts'
 import { loadStates } from '../mirror/states.ts'
 import { groupBy } from '../support/collections.ts'
 import { isRefusal } from '../upstream/errors.ts'
@@ -117,8 +117,7 @@ async function heldIds(
 ): Promise<string[]> {
   const rows = await run<{ id: string }>(
     sql,
-    `select t.id from ${tableOf(resource)} t left join unitmirror.record_states state
-       on state.connection_id = t.connection_id and state.resource = $2 and state.id = t.id
+    `select t.id from ${rowsWithStates(resource)}
      where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, $3) = $3
        and t.synced_at < to_timestamp($4::float8 / 1000)`,
     [connection.id, resource.name, list.scope, beforeMs],
