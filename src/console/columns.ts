@@ -1,4 +1,4 @@
-import type { Column } from './data/reports.ts'
+import type { Column } from '../queries/reports.ts'
 import { calendarDate, DASH, humanize, localTime, money, number, percent } from './display.ts'
 
 /** A report's row, with each value as Postgres printed it. */

@@ -1,8 +1,8 @@
 import type { IncomingHttpHeaders } from 'node:http'
 import type { JsonObject } from '../support/json.ts'
+import type { ReadTime } from '../upstream/answer.ts'
 import type { OAuthClient } from '../upstream/authorization-code.ts'
 import type { Caller } from '../upstream/budget.ts'
-import type { ReadTime } from '../upstream/client.ts'
 import type { Resource } from './resource.ts'
 
 export interface ListQuery {

@@ -3,7 +3,7 @@ import { idOf, type Observation } from '../mirror/observation.ts'
 import { ownRows, run, tableOf } from '../mirror/statements.ts'
 import type { Change } from '../mirror/write.ts'
 import type { Resource } from '../sources/resource.ts'
-import type { ReadTime } from '../upstream/client.ts'
+import type { ReadTime } from '../upstream/answer.ts'
 import type { List } from './lists.ts'
 import type { Session } from './session.ts'
 

@@ -1,7 +1,7 @@
 import type { Transaction } from '../db/client.ts'
 import { type Observation, observe } from '../mirror/observation.ts'
 import { type Change, wasRewritten, write } from '../mirror/write.ts'
-import type { ReadTime } from '../upstream/client.ts'
+import type { ReadTime } from '../upstream/answer.ts'
 import type { List } from './lists.ts'
 import { absentFromNested, embeddedLists, trackNested } from './nested-state.ts'
 import type { Session } from './session.ts'

@@ -1,6 +1,6 @@
 import type { Page } from '../sources/source.ts'
 import { range } from '../support/collections.ts'
-import type { ReadTime } from '../upstream/client.ts'
+import type { ReadTime } from '../upstream/answer.ts'
 import { UpstreamError } from '../upstream/errors.ts'
 
 export interface Step {

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { clamp } from '../support/collections.ts'
+import type { Answer, HttpAnswer } from './answer.ts'
 import type { Budget, Caller } from './budget.ts'
 import { isRefusal, type Refusal, UpstreamError } from './errors.ts'
-import { describeRequest, exchange, type HttpAnswer, type HttpRequest, quoteVendor } from './http.ts'
+import { describeRequest, exchange, type HttpRequest, quoteVendor } from './http.ts'
 
 export interface Credentials {
   /** Readies a token. It runs before the budget is taken, since it may make a call of its own. */
@@ -15,18 +16,6 @@ export interface Signer {
   token?: string
   /** After a 401: discards the token, and says whether another can be had. */
   discard?(): boolean
-}
-
-/** When a read happened, on both clocks. The two are never compared with each other. */
-export interface ReadTime {
-  /** Our database's time just before the request left. */
-  beganMs: number
-  /** The answer's Date header. */
-  vendorMs: number | null
-}
-
-export interface Answer extends HttpAnswer {
-  time: ReadTime
 }
 
 export interface ClientOptions {

@@ -1,5 +1,5 @@
 import { Failure } from '../support/errors.ts'
-import type { Answer } from './client.ts'
+import type { Answer } from './answer.ts'
 
 export type Refusal =
   /** The credentials are wrong or have expired. */

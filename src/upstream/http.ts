@@ -1,6 +1,7 @@
 import { describeError } from '../support/errors.ts'
 import { MAX_JSON_DEPTH, nestsDeeperThan, tryParseJson } from '../support/json.ts'
 import { VERSION } from '../support/package.ts'
+import type { HttpAnswer } from './answer.ts'
 import { UpstreamError } from './errors.ts'
 
 export interface HttpRequest {
@@ -8,13 +9,6 @@ export interface HttpRequest {
   method?: string
   headers?: Record<string, string>
   body?: string
-}
-
-export interface HttpAnswer {
-  status: number
-  headers: Headers
-  /** Null for an empty answer, undefined for one that is not usable JSON. */
-  body: unknown
 }
 
 /** Without the query, which can hold a token. */

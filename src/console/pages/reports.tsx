@@ -1,8 +1,5 @@
-import { REPORTS } from '../../reports/catalogue.ts'
-import { readStatus } from '../../reports/status.ts'
-import { cellText, columnLabel, isNumeric, type Row, shownColumns } from '../columns.ts'
-import { untilClosed } from '../data/download.ts'
-import { PAGE_SIZE, parseInput } from '../data/input.ts'
+import { untilClosed } from '../../queries/download.ts'
+import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
 import {
   type Column,
   chooseReport,
@@ -10,8 +7,11 @@ import {
   pageOfReport,
   type ReportInput,
   reportKey,
-} from '../data/reports.ts'
-import type { Services } from '../data/services.ts'
+} from '../../queries/reports.ts'
+import type { Services } from '../../queries/services.ts'
+import { REPORTS } from '../../reports/catalogue.ts'
+import { readStatus } from '../../reports/status.ts'
+import { cellText, columnLabel, isNumeric, type Row, shownColumns } from '../columns.ts'
 import { number } from '../display.ts'
 import { link } from '../links.ts'
 import { Empty, Heading, NoConnection, Pager, Table } from '../parts/blocks.tsx'

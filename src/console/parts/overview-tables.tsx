@@ -1,6 +1,6 @@
+import type { Overview } from '../../queries/overview-schema.ts'
 import { groupBy } from '../../support/collections.ts'
 import { exceptionLabel } from '../columns.ts'
-import type { Overview } from '../data/overview-schema.ts'
 import { DASH, money, number, percent } from '../display.ts'
 import { link } from '../links.ts'
 import { Card, Empty, Table } from './blocks.tsx'

@@ -1,4 +1,4 @@
-import { findSite, type Scope, type Site } from '../data/scope.ts'
+import { findSite, type Scope, type Site } from '../../queries/scope.ts'
 import type { Markup } from './layout.tsx'
 
 interface Menu {

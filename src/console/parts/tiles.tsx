@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
+import type { Overview } from '../../queries/overview-schema.ts'
 import { counted } from '../../support/words.ts'
-import type { Overview } from '../data/overview-schema.ts'
 import { DASH, money, number, percent } from '../display.ts'
 import type { Markup } from './layout.tsx'
 

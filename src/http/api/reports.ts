@@ -1,9 +1,9 @@
 import { text } from 'node:stream/consumers'
 import { createRoute, z } from '@hono/zod-openapi'
-import { untilClosed } from '../../console/data/download.ts'
-import { PAGE_SIZE, wholeNumber } from '../../console/data/input.ts'
-import { readOverview } from '../../console/data/overview.ts'
-import { overviewSchema } from '../../console/data/overview-schema.ts'
+import { untilClosed } from '../../queries/download.ts'
+import { PAGE_SIZE, wholeNumber } from '../../queries/input.ts'
+import { readOverview } from '../../queries/overview.ts'
+import { overviewSchema } from '../../queries/overview-schema.ts'
 import {
   chooseReport,
   csvDownload,
@@ -11,9 +11,9 @@ import {
   pageOfReport,
   reportInput,
   reportKey,
-} from '../../console/data/reports.ts'
-import { checkScope, scopeInput } from '../../console/data/scope.ts'
-import type { Services } from '../../console/data/services.ts'
+} from '../../queries/reports.ts'
+import { checkScope, scopeInput } from '../../queries/scope.ts'
+import type { Services } from '../../queries/services.ts'
 import { REPORTS } from '../../reports/catalogue.ts'
 import { formatBatches } from '../../reports/formats.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'

@@ -1,7 +1,7 @@
 import { createRoute, z } from '@hono/zod-openapi'
-import { wholeNumber } from '../../console/data/input.ts'
-import type { Services } from '../../console/data/services.ts'
-import { connectionKey, listRuns, requireConnection, syncNow, syncOptions } from '../../console/data/sync.ts'
+import { wholeNumber } from '../../queries/input.ts'
+import type { Services } from '../../queries/services.ts'
+import { connectionKey, listRuns, requireConnection, syncNow, syncOptions } from '../../queries/sync.ts'
 import { ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 
 const run = z

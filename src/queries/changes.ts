@@ -1,4 +1,4 @@
-import { isObject } from '../../support/json.ts'
+import { isObject } from '../support/json.ts'
 
 export interface Change {
   /** A path such as `total.amount` or `line_items.0.quantity`. */

@@ -1,6 +1,6 @@
 import type { PgBoss } from 'pg-boss'
-import type { Database, Sql } from '../../db/client.ts'
-import type { Directory } from '../../sources/source.ts'
+import type { Database, Sql } from '../db/client.ts'
+import type { Directory } from '../sources/source.ts'
 
 /** What the pages and /api work with. None of these pools is the receiver's or the workers'. */
 export interface Services {

@@ -1,7 +1,7 @@
 import { z } from 'zod'
-import type { Sql } from '../../db/client.ts'
-import { wake } from '../../sync/queues.ts'
-import { type Run, requestRun } from '../../sync/runs.ts'
+import type { Sql } from '../db/client.ts'
+import { wake } from '../sync/queues.ts'
+import { type Run, requestRun } from '../sync/runs.ts'
 import { notFound, plainText } from './input.ts'
 import type { Services } from './services.ts'
 

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import type { Sql } from '../../db/client.ts'
+import type { Sql } from '../db/client.ts'
 import { notFound, plainText } from './input.ts'
 import { requireConnection } from './sync.ts'
 

@@ -1,5 +1,5 @@
-import type { Sql } from '../../db/client.ts'
-import { readOnlyQuery } from '../../reports/query.ts'
+import type { Sql } from '../db/client.ts'
+import { readOnlyQuery } from '../reports/query.ts'
 import type { Overview } from './overview-schema.ts'
 import type { Scope } from './scope.ts'
 
