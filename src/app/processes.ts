@@ -1,7 +1,7 @@
 import { getRequestListener } from '@hono/node-server'
 import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
-import { startWorkers } from '../sync/workers.ts'
+import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
 import { authorizationCompleter } from './authorize.ts'
 import { registersItself, startRegistrar } from './registrar.ts'

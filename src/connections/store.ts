@@ -1,4 +1,5 @@
 import type { Queryable, Sql } from '../db/client.ts'
+import type { connections } from '../db/schema.ts'
 import { UsageError } from '../support/errors.ts'
 import type { SealedRow, Vault } from './vault.ts'
 
@@ -9,19 +10,7 @@ export interface ConnectionConfig {
   values: Record<string, string>
 }
 
-/** A row of unitmirror.connections. */
-export interface ConnectionRow {
-  id: string
-  source: string
-  stored: boolean
-  time_zone: string
-  settings: Record<string, string>
-  revision: string
-  problem: string | null
-  needs_authorization: boolean
-  run_requested: boolean
-  removed_at: Date | null
-}
+export type ConnectionRow = typeof connections.$inferSelect
 
 export const CONNECTION_NAME = /^[a-z0-9][a-z0-9_-]{0,62}$/
 

@@ -1,5 +1,6 @@
 import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto'
 import type { Queryable, Sql } from '../db/client.ts'
+import type { secrets } from '../db/schema.ts'
 import { UsageError } from '../support/errors.ts'
 
 /** Secrets at rest: AES-256-GCM, bound to their connection and name so that rows cannot be swapped. */
@@ -11,11 +12,7 @@ export interface Vault {
   put(sql: Queryable, connectionId: string, name: string, value: unknown): Promise<void>
 }
 
-export interface SealedRow {
-  connection_id: string
-  name: string
-  sealed: string
-}
+export type SealedRow = typeof secrets.$inferSelect
 
 const CIPHER = 'aes-256-gcm'
 const FORMAT = 'v1'

@@ -7,6 +7,7 @@ import {
   index,
   integer,
   jsonb,
+  type PgTimestampBuilderInitial,
   pgSchema,
   primaryKey,
   text,
@@ -16,7 +17,7 @@ import {
 } from 'drizzle-orm/pg-core'
 
 const bytea = customType<{ data: Buffer }>({ dataType: () => 'bytea' })
-const instant = (): ReturnType<typeof timestamp> => timestamp({ withTimezone: true })
+const instant = (): PgTimestampBuilderInitial<''> => timestamp({ withTimezone: true })
 
 export const stateSchema = pgSchema('unitmirror')
 
@@ -26,7 +27,7 @@ export const connections = stateSchema.table('connections', {
   /** False for a connection that the environment defines. */
   stored: boolean().notNull(),
   time_zone: text().notNull().default('UTC'),
-  settings: jsonb().notNull().default({}),
+  settings: jsonb().$type<Record<string, string>>().notNull().default({}),
   revision: uuid().notNull().defaultRandom(),
   granted_scopes: text().array(),
   reconcile_seconds: integer().notNull().default(900),
@@ -54,7 +55,9 @@ export const authorizations = stateSchema.table('authorizations', {
 
 export const webhookEndpoints = stateSchema.table('webhook_endpoints', {
   connection_id: text().primaryKey(),
-  state: text().notNull().default('pending'),
+  state: text({ enum: ['pending', 'registered', 'manual', 'failing', 'removed'] })
+    .notNull()
+    .default('pending'),
   detail: text(),
   tag: uuid().notNull().defaultRandom(),
   /** The database in which the tag was made. A copy of it must not take the original's endpoint. */
@@ -115,7 +118,7 @@ export const recordStates = stateSchema.table(
     parent_id: text(),
     hash: text(),
     deleted: boolean().notNull().default(false),
-    origin: text(),
+    origin: text({ enum: ['payload', 'read', 'partial'] }),
     updated_ms: doublePrecision(),
     vendor_ms: doublePrecision(),
     observed_ms: doublePrecision(),
@@ -159,7 +162,9 @@ export const lists = stateSchema.table(
     connection_id: text().notNull(),
     resource: text().notNull(),
     scope: text().notNull().default(''),
-    strategy: text().notNull().default('rolling'),
+    strategy: text({ enum: ['filter', 'sort', 'rolling', 'nested'] })
+      .notNull()
+      .default('rolling'),
     filter: text(),
     filter_probed_at: instant(),
     sort_probed_at: instant(),
@@ -170,14 +175,16 @@ export const lists = stateSchema.table(
     runs_per_cycle: integer().notNull().default(1),
     /** How long a change that the filter does not report can wait for the list to be read whole. */
     reread_seconds: integer().notNull().default(0),
+    /** How far a backfill or a sweep has got. */
     walk: jsonb(),
-    pass: jsonb(),
+    /** How far the list's strategy has got in the present run. */
+    checkpoint: jsonb('pass'),
     due: boolean().notNull().default(true),
     failed_run: integer(),
     sweep_due: boolean().notNull().default(false),
     swept_from_ms: doublePrecision(),
-    expansions: jsonb(),
-    show_missing: boolean().notNull().default(false),
+    expansions: jsonb().$type<{ accepted: string[]; refused: string[] }>(),
+    no_single_read: boolean('show_missing').notNull().default(false),
     pull: jsonb(),
     last_success_at: instant(),
     last_sweep_at: instant(),
@@ -217,10 +224,12 @@ export const runs = stateSchema.table(
   {
     id: integer().primaryKey().generatedAlwaysAsIdentity(),
     connection_id: text().notNull(),
-    kind: text().notNull(),
+    kind: text({ enum: ['backfill', 'reconcile', 'sweep', 'retry'] }).notNull(),
     started_at: instant().notNull().default(sql`clock_timestamp()`),
     finished_at: instant(),
-    outcome: text().notNull().default('running'),
+    outcome: text({ enum: ['running', 'succeeded', 'incomplete', 'needs_confirmation', 'failed', 'interrupted'] })
+      .notNull()
+      .default('running'),
     calls: integer().notNull().default(0),
     rows_seen: integer().notNull().default(0),
     rows_repaired: integer().notNull().default(0),

@@ -2,7 +2,7 @@ import type { PgBoss } from 'pg-boss'
 import type { PendingQuery, Row } from 'postgres'
 import { onlyRow, type Queryable, type Sql } from '../db/client.ts'
 import { groupBy } from '../support/collections.ts'
-import { enqueueApply } from '../sync/queues.ts'
+import { enqueueApply } from '../sync/jobs/queues.ts'
 
 export const EVENT_STATUSES = ['received', 'applied', 'ignored', 'failed'] as const
 

@@ -2,7 +2,7 @@ import type { PgBoss } from 'pg-boss'
 import { type Database, isOutage } from '../db/client.ts'
 import { groupBy } from '../support/collections.ts'
 import { Failure } from '../support/errors.ts'
-import { enqueueApplyAndCommit } from '../sync/queues.ts'
+import { enqueueApplyAndCommit } from '../sync/jobs/queues.ts'
 
 export interface NewEvent {
   connectionId: string

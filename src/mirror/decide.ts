@@ -1,26 +1,8 @@
+import type { recordStates } from '../db/schema.ts'
 import { type Copy, isTombstone, type Observation } from './observation.ts'
 import { type Stamp, supersedes } from './version.ts'
 
-/** A row of unitmirror.record_states. */
-export interface RecordState {
-  resource: string
-  id: string
-  scope: string
-  parent_id: string | null
-  hash: string | null
-  deleted: boolean
-  origin: Stamp['origin'] | 'partial' | null
-  updated_ms: number | null
-  vendor_ms: number | null
-  observed_ms: number | null
-  seen_ms: number | null
-  walk_ms: number | null
-  misfits: string | null
-  pending_since_ms: number | null
-  marked_ms: number | null
-  retry_ms: number | null
-  failures: number
-}
+export type RecordState = Omit<typeof recordStates.$inferSelect, 'connection_id'>
 
 export type Verdict = 'changed' | 'confirmed' | 'deleted' | 'none'
 

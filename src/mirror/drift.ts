@@ -2,7 +2,7 @@ import { type Queryable, quoteName, quoteText } from '../db/client.ts'
 import { childSlots, recordSlots, type Slot } from '../sources/layout.ts'
 import type { ChildTable, Resource } from '../sources/resource.ts'
 import type { Row } from './rows.ts'
-import { childValues, incoming, ownRows, recordValues, run, tableOf } from './statements.ts'
+import { childValues, execute, incoming, ownRows, recordValues, tableOf } from './statements.ts'
 
 /** How a stored row differs from a record. */
 export interface Drift {
@@ -63,11 +63,14 @@ export async function findDrift(
   const ids = rows.map((row) => row.id)
   type Found = { id: string; missing: boolean; columns: string[]; keys: string[] | null }
   const [records, children] = await Promise.all([
-    run<Found>(sql, recordDrift(resource), [connectionId, ...recordValues(resource, rows)]),
+    execute<Found>(sql, recordDrift(resource), [connectionId, ...recordValues(resource, rows)]),
     Promise.all(
       resource.children.map(async (child) => {
         const values = childValues(resource, child, rows)
-        return { child, parents: await run<Found>(sql, childDrift(resource, child), [connectionId, ids, ...values]) }
+        return {
+          child,
+          parents: await execute<Found>(sql, childDrift(resource, child), [connectionId, ids, ...values]),
+        }
       }),
     ),
   ])

@@ -5,7 +5,7 @@ import { type JsonObject, parseJson, storableJson } from '../support/json.ts'
 import { erased, eraseInEvents, type Forgotten, loadForgotten } from './erasure.ts'
 import { contentOf } from './observation.ts'
 import { rowOf } from './rows.ts'
-import { ownRows, run, tableOf } from './statements.ts'
+import { execute, ownRows, tableOf } from './statements.ts'
 import { takeTurn } from './states.ts'
 import { storeRows } from './write.ts'
 
@@ -35,7 +35,7 @@ function rowsOf(
 ): Promise<Stored[]> {
   const owners = resource.relations.filter(({ path, type }) => type === 'text' && rules.owners.includes(path[0] ?? ''))
   const conditions = ['id', ...owners.map((column) => column.name)].map((column) => `${column} = any($2::text[])`)
-  return run<Stored>(
+  return execute<Stored>(
     tx,
     `select id, raw::text as json, deleted_at::text, ${resource.scopeColumn ?? `''`} as scope,
        ${resource.parent?.column ?? 'null'} as parent_id
@@ -67,7 +67,7 @@ async function eraseInRows(
       const content = contentOf(resource, raw)
       await Promise.all(storeRows(tx, owner.id, resource, 'mend', [rowOf(resource, stored, content)], now))
       const keepTombstone = `update ${tableOf(resource)} t set deleted_at = $3::text::timestamptz where ${ownRows(resource)} and id = $2`
-      if (stored.deleted_at) await run(tx, keepTombstone, [owner.id, stored.id, stored.deleted_at])
+      if (stored.deleted_at) await execute(tx, keepTombstone, [owner.id, stored.id, stored.deleted_at])
       await tx`update unitmirror.record_states set hash = ${content.hash}
         where id = ${stored.id} and resource = ${resource.name} and connection_id = ${owner.id}`
       count += 1

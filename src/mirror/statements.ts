@@ -6,7 +6,7 @@ import type { Cells, Row } from './rows.ts'
 type Parameter = string | number | null | Cells
 
 /** The text of each statement is fixed per table, with rows passed as arrays, so that it is planned once. */
-export function run<T extends object>(sql: Queryable, text: string, values: Parameter[]): Promise<T[]> {
+export function execute<T extends object>(sql: Queryable, text: string, values: Parameter[]): Promise<T[]> {
   return sql.unsafe<T[]>(text, values, { prepare: true }).execute()
 }
 

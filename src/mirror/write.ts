@@ -6,7 +6,7 @@ import { findDrift } from './drift.ts'
 import { type Forgotten, loadForgotten, withoutForgotten } from './erasure.ts'
 import type { Content, Observation } from './observation.ts'
 import { type Row, rowOf } from './rows.ts'
-import { childValues, recordValues, run, statementsFor } from './statements.ts'
+import { childValues, execute, recordValues, statementsFor } from './statements.ts'
 import { keyOf, loadStates, saveStates, takeTurn } from './states.ts'
 
 /** What one write did to one record. */
@@ -76,10 +76,10 @@ export function storeRows(
   if (rows.length === 0) return []
   const statements = statementsFor(resource)
   return [
-    run(tx, statements[how], [id, now, ...recordValues(resource, rows)]),
+    execute(tx, statements[how], [id, now, ...recordValues(resource, rows)]),
     ...statements.children.flatMap(({ child, remove, insert }) => [
-      run(tx, remove, [id, rows.map((row) => row.id)]),
-      run(tx, insert, [id, ...childValues(resource, child, rows)]),
+      execute(tx, remove, [id, rows.map((row) => row.id)]),
+      execute(tx, insert, [id, ...childValues(resource, child, rows)]),
     ]),
   ]
 }
@@ -93,7 +93,7 @@ function archivePassing(tx: Transaction, connectionId: string, changes: Change[]
     select $1, resource, id, to_timestamp($2::float8 / 1000), to_timestamp($2::float8 / 1000), false, raw
     from rows from (unnest($3::text[]), unnest($4::text[]), jsonb_array_elements($5::text::jsonb)) as v (resource, id, raw)`
   const keys = [passing.map(({ state }) => state.resource), passing.map(({ state }) => state.id)]
-  return [run(tx, text, [connectionId, now, ...keys, `[${passing.map(({ json }) => json).join(',')}]`])]
+  return [execute(tx, text, [connectionId, now, ...keys, `[${passing.map(({ json }) => json).join(',')}]`])]
 }
 
 function storeChanges(
@@ -109,10 +109,10 @@ function storeChanges(
   const superseded = [...rows.map((row) => row.id), ...deleted]
   if (superseded.length === 0) return []
   return [
-    run(tx, archive, [connectionId, now, superseded]),
+    execute(tx, archive, [connectionId, now, superseded]),
     ...archivePassing(tx, connectionId, changes, now),
     ...storeRows(tx, connectionId, resource, 'upsert', rows, now),
-    ...(deleted.length > 0 ? [run(tx, tombstone, [connectionId, now, deleted])] : []),
+    ...(deleted.length > 0 ? [execute(tx, tombstone, [connectionId, now, deleted])] : []),
   ]
 }
 

@@ -1,7 +1,7 @@
 import { z } from 'zod'
 import type { Sql } from '../db/client.ts'
-import { wake } from '../sync/queues.ts'
-import { type Run, requestRun } from '../sync/runs.ts'
+import { wake } from '../sync/jobs/queues.ts'
+import { type Run, requestRun } from '../sync/reconcile/run-log.ts'
 import { notFound, plainText } from './input.ts'
 import type { Services } from './services.ts'
 

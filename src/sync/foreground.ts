@@ -2,12 +2,13 @@ import { awaitLease, holding, tryLease } from '../db/lease.ts'
 import { pendingGroups, retryNow } from '../mirror/pending.ts'
 import { Failure, UsageError } from '../support/errors.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
-import { applyBacklog } from './apply.ts'
-import { eachList, openList, saveList } from './lists.ts'
-import { pull, pullLease, pullNested } from './pull.ts'
-import { readOne } from './read.ts'
-import { advanceRun } from './reconcile.ts'
-import { closeRun, openRun, type Run, runLease } from './runs.ts'
+import { applyBacklog } from './events/apply.ts'
+import { readOne } from './fetch/read.ts'
+import { eachList, openList, savePosition } from './lists.ts'
+import { pullNested } from './pull/nested.ts'
+import { pull, pullLease } from './pull/pull.ts'
+import { advanceRun } from './reconcile/run.ts'
+import { closeRun, openRun, type Run, runLease } from './reconcile/run-log.ts'
 import type { Session } from './session.ts'
 
 export interface SyncOptions {
@@ -29,7 +30,7 @@ async function reconcileOnce(session: Session, { full = false, allowMassDelete }
   const { sql, connection } = session
   for await (const list of full ? eachList(session) : []) {
     // A backfill resumes. An unfinished sweep starts again, since the pages that it read may have changed since.
-    await saveList(sql, list, { sweep_due: true, swept_from_ms: null, ...(list.state.cursor && { walk: null }) })
+    await savePosition(sql, list, { sweep_due: true, swept_from_ms: null, ...(list.position.cursor && { walk: null }) })
   }
   const run = await openRun(sql, connection.id, full ? 'sweep' : 'reconcile')
   try {

@@ -1,65 +1,71 @@
 import { onlyRow, type Queryable } from '../db/client.ts'
+import type { lists } from '../db/schema.ts'
 import type { ListKey } from '../mirror/pending.ts'
 import type { Resource } from '../sources/resource.ts'
-import type { PullState } from './pull-plan.ts'
+import type { Walk } from './fetch/paging.ts'
+import type { PullProgress } from './pull/plan.ts'
 import type { Session } from './session.ts'
-import type { Walk } from './walk.ts'
 
-/** The checkpoint of a reconciliation that is not a backfill or a sweep. */
-export interface Pass {
+type Row = typeof lists.$inferSelect
+
+/** What the API can do for a list. */
+export type Abilities = Pick<
+  Row,
+  'strategy' | 'filter' | 'filter_probed_at' | 'sort_probed_at' | 'expansions' | 'no_single_read'
+>
+
+/** How far a strategy has got in the present run. */
+export interface Checkpoint {
+  /** The walk through the records that are new or changed. */
   walk?: Walk
-  /** The pages still to read after the newest ones. */
-  pages?: number[]
-  /** Where the rolling sweep will have got to once they are read. */
-  rollingPage?: number
-  /** The records likely to change that those pages should hold. */
-  watched?: string[]
-  /** The walk of the whole list, where the cheaper ways showed that rows are missing. */
+  /** The walk through the whole list. */
   whole?: Walk
+  /** For `rolling`: the pages still to read, the records that they should hold, and where the next run goes on. */
+  pages?: number[]
+  watched?: string[]
+  rollingPage?: number
 }
 
-/** A row of unitmirror.lists. */
-export interface ListState {
-  strategy: 'filter' | 'sort' | 'rolling' | 'nested'
-  filter: string | null
-  filter_probed_at: Date | null
-  sort_probed_at: Date | null
-  cursor: Date | null
-  total: number | null
-  page_size: number | null
-  rolling_page: number
-  runs_per_cycle: number
-  /** The checkpoint of a backfill or a sweep. */
-  walk: Walk | null
-  pass: Pass | null
-  due: boolean
-  failed_run: number | null
-  sweep_due: boolean
-  swept_from_ms: number | null
-  expansions: { accepted: string[]; refused: string[] } | null
-  show_missing: boolean
-  pull: PullState | null
-  last_success_at: Date | null
-  last_sweep_at: Date | null
-  last_whole_at: Date | null
-  skipped: string | null
-  problem: string | null
-  absences: string | null
-  held_deletions: number
-  unlisted: number
-  shortfall: number
-}
+/** Where the reconciliation of a list stands. */
+export type Position = Pick<
+  Row,
+  | 'cursor'
+  | 'total'
+  | 'page_size'
+  | 'shortfall'
+  | 'rolling_page'
+  | 'runs_per_cycle'
+  | 'sweep_due'
+  | 'swept_from_ms'
+  | 'last_success_at'
+  | 'last_sweep_at'
+  | 'last_whole_at'
+> & { walk: Walk | null; checkpoint: Checkpoint | null }
 
+/** How a list has fared, and whether a run still owes it a visit. */
+export type Health = Pick<
+  Row,
+  'due' | 'skipped' | 'problem' | 'failed_run' | 'absences' | 'held_deletions' | 'unlisted'
+>
+
+/** One list at the vendor: a resource, within a scope such as a facility. */
 export interface List {
   key: ListKey
   resource: Resource
   scope: string
-  state: ListState
+  abilities: Readonly<Abilities>
+  position: Readonly<Position>
+  health: Readonly<Health>
+  pull: Readonly<PullProgress>
 }
 
+type Stored = Abilities & Position & Health & { pull: PullProgress | null }
+
+const COLUMN_NAMES: Record<string, string> = { checkpoint: 'pass', no_single_read: 'show_missing' }
+
 export async function openList({ sql, connection }: Session, resource: Resource, scope: string): Promise<List> {
-  const load = (): Promise<ListState[]> => sql<ListState[]>`
-    select * from unitmirror.lists
+  const load = (): Promise<Stored[]> => sql<Stored[]>`
+    select *, pass as checkpoint, show_missing as no_single_read from unitmirror.lists
     where connection_id = ${connection.id} and resource = ${resource.name} and scope = ${scope}`
   let rows = await load()
   if (rows.length === 0) {
@@ -69,7 +75,9 @@ export async function openList({ sql, connection }: Session, resource: Resource,
       on conflict do nothing`
     rows = await load()
   }
-  return { key: { connectionId: connection.id, resource: resource.name, scope }, resource, scope, state: onlyRow(rows) }
+  const row = onlyRow(rows)
+  const key = { connectionId: connection.id, resource: resource.name, scope }
+  return { key, resource, scope, abilities: row, position: row, health: row, pull: row.pull ?? {} }
 }
 
 /** Lazily, since a resource's scopes can depend on records that an earlier list brings in. */
@@ -80,16 +88,46 @@ export async function* eachList(session: Session): AsyncGenerator<List> {
 }
 
 /** Writes only the given columns, so that a pull and a run can work on one list at once. */
-export async function saveList(sql: Queryable, { key, state }: List, patch: Partial<ListState>): Promise<void> {
-  Object.assign(state, patch)
-  await sql`update unitmirror.lists set ${sql(patch as Record<string, null>)}
-    where connection_id = ${key.connectionId} and resource = ${key.resource} and scope = ${key.scope}`
+async function save(sql: Queryable, { connectionId, resource, scope }: ListKey, patch: Partial<Stored>): Promise<void> {
+  const columns = Object.entries(patch).map(([name, value]) => [COLUMN_NAMES[name] ?? name, value])
+  await sql`update unitmirror.lists set ${sql(Object.fromEntries(columns) as Record<string, null>)}
+    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+}
+
+export function saveAbilities(sql: Queryable, list: List, patch: Partial<Abilities>): Promise<void> {
+  list.abilities = { ...list.abilities, ...patch }
+  return save(sql, list.key, patch)
+}
+
+export function savePosition(sql: Queryable, list: List, patch: Partial<Position>): Promise<void> {
+  list.position = { ...list.position, ...patch }
+  return save(sql, list.key, patch)
+}
+
+export function saveHealth(sql: Queryable, list: List, patch: Partial<Health>): Promise<void> {
+  list.health = { ...list.health, ...patch }
+  return save(sql, list.key, patch)
+}
+
+export function savePull(sql: Queryable, list: List, pull: PullProgress): Promise<void> {
+  list.pull = pull
+  return save(sql, list.key, { pull })
+}
+
+export function canReadSingly({ resource, abilities }: List): boolean {
+  return !resource.listOnly && !abilities.no_single_read
 }
 
 export function pageSize(session: Session, list: List): number {
-  return list.state.page_size ?? session.api.pageSize
+  return list.position.page_size ?? session.api.pageSize
 }
 
-export function pageCount(session: Session, list: List): number {
-  return Math.max(1, Math.ceil((list.state.total ?? 0) / pageSize(session, list)))
+export function pageCount(session: Session, list: List, total = list.position.total): number {
+  return Math.max(1, Math.ceil((total ?? 0) / pageSize(session, list)))
+}
+
+/** A sweep has found more records missing than an operator would delete, and awaits a person's word. */
+export async function deletionsAreHeld({ sql, connection }: Session): Promise<boolean> {
+  const held = await sql`select from unitmirror.lists where connection_id = ${connection.id} and held_deletions > 0`
+  return held.length > 0
 }

@@ -3,17 +3,17 @@ import { findDrift } from '../mirror/drift.ts'
 import { loadForgotten, withoutForgotten } from '../mirror/erasure.ts'
 import { type Copy, isTombstone } from '../mirror/observation.ts'
 import { rowOf } from '../mirror/rows.ts'
-import { ownRows, rowsWithStates, run } from '../mirror/statements.ts'
+import { execute, ownRows, rowsWithStates } from '../mirror/statements.ts'
 import { loadStates } from '../mirror/states.ts'
 import { groupBy } from '../support/collections.ts'
 import { isRefusal } from '../upstream/errors.ts'
-import { eachList, type List } from './lists.ts'
-import { embeddedLists } from './nested-state.ts'
-import { canReadSingly, fetchOne, fetchPage } from './read.ts'
-import { reasonToSkip } from './reconcile.ts'
+import { embeddedLists } from './fetch/nested-state.ts'
+import { advance, describeShortfall, startWalk } from './fetch/paging.ts'
+import { fetchOne, fetchPage } from './fetch/read.ts'
+import { reasonToSkip } from './fetch/refusals.ts'
+import { observeRead } from './fetch/store.ts'
+import { canReadSingly, eachList, type List } from './lists.ts'
 import type { Session } from './session.ts'
-import { observeRead } from './store.ts'
-import { advance, describeShortfall, startWalk } from './walk.ts'
 
 export interface Difference {
   resource: string
@@ -115,7 +115,7 @@ async function heldIds(
   resource: List['resource'],
   beforeMs: number,
 ): Promise<string[]> {
-  const rows = await run<{ id: string }>(
+  const rows = await execute<{ id: string }>(
     sql,
     `select t.id from ${rowsWithStates(resource)}
      where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, $3) = $3

@@ -1,6 +1,6 @@
 import type { ResourceHealth } from '../../reports/status.ts'
 import { counted, duration } from '../../support/words.ts'
-import type { Run } from '../../sync/runs.ts'
+import type { Run } from '../../sync/reconcile/run-log.ts'
 import { DASH, humanize, number } from '../display.ts'
 import { Badge, Empty, Prose, Table, When } from './blocks.tsx'
 import type { Markup } from './layout.tsx'

@@ -1,21 +1,12 @@
 import { randomUUID } from 'node:crypto'
 import type { Vault } from '../../connections/vault.ts'
 import { onlyRow, type Queryable, type Sql } from '../../db/client.ts'
+import type { webhookEndpoints } from '../../db/schema.ts'
 import type { Endpoint, EndpointRequest, Endpoints } from '../../sources/source.ts'
 import type { Caller } from '../../upstream/budget.ts'
 
-/** A row of unitmirror.webhook_endpoints. */
-export interface Registration {
-  state: 'pending' | 'registered' | 'manual' | 'failing' | 'removed'
-  detail: string | null
-  tag: string
-  home: string
-  endpoint_id: string | null
-  url: string | null
+export type Registration = Omit<typeof webhookEndpoints.$inferSelect, 'connection_id' | 'attempt'> & {
   attempt: (EndpointRequest & { key: string }) | null
-  event_types: string[] | null
-  event_types_read_at: Date | null
-  checked_at: Date | null
 }
 
 export interface Registrar {

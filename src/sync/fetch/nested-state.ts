@@ -1,11 +1,11 @@
-import { NOW_MS, type Queryable } from '../db/client.ts'
-import { idOf, type Observation } from '../mirror/observation.ts'
-import { ownRows, run, tableOf } from '../mirror/statements.ts'
-import type { Change } from '../mirror/write.ts'
-import type { Resource } from '../sources/resource.ts'
-import type { ReadTime } from '../upstream/answer.ts'
-import type { List } from './lists.ts'
-import type { Session } from './session.ts'
+import { NOW_MS, type Queryable } from '../../db/client.ts'
+import { idOf, type Observation } from '../../mirror/observation.ts'
+import { execute, ownRows, tableOf } from '../../mirror/statements.ts'
+import type { Change } from '../../mirror/write.ts'
+import type { Resource } from '../../sources/resource.ts'
+import type { ReadTime } from '../../upstream/answer.ts'
+import type { List } from '../lists.ts'
+import type { Session } from '../session.ts'
 
 /** For one nested resource: the parents whose whole list is known, and the ids in those lists. */
 export interface WholeLists {
@@ -39,7 +39,7 @@ export async function absentFromNested(
 ): Promise<Observation[]> {
   const absent: Observation[] = []
   for (const { resource, parentIds, ids } of lists.filter((whole) => whole.parentIds.length > 0)) {
-    const rows = await run<{ id: string }>(
+    const rows = await execute<{ id: string }>(
       session.sql,
       `select id from ${tableOf(resource)} t
        where ${ownRows(resource)} and deleted_at is null

@@ -1,11 +1,11 @@
 import type { Job, JobResult } from 'pg-boss'
-import { findConnection } from '../connections/store.ts'
-import type { Sql } from '../db/client.ts'
-import { groupBy } from '../support/collections.ts'
-import { applyIsolating, noteApplyFailure, parkEvents } from './apply.ts'
+import { findConnection } from '../../connections/store.ts'
+import type { Sql } from '../../db/client.ts'
+import { groupBy } from '../../support/collections.ts'
+import { applyIsolating, noteApplyFailure, parkEvents } from '../events/apply.ts'
 import { type ApplyJob, logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
 
-import { type Waker, type WorkerContext, wakeHandler } from './slices.ts'
+import { type Waker, type WorkerContext, wakeHandler } from './wakes.ts'
 
 /** A connection holds at most one slot of each kind, and gives it up rather than wait long for its budget. */
 const SLOTS = { pull: 8, reconcile: 4 }

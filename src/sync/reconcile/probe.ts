@@ -1,9 +1,8 @@
-import { instantMs } from '../sources/fields.ts'
-import type { ListQuery, Page } from '../sources/source.ts'
-import { valueAtDotted } from '../support/json.ts'
-import { isRefusal } from '../upstream/errors.ts'
-import { type List, pageCount, saveList } from './lists.ts'
-import { type Session, unbroken, yieldIfDue } from './session.ts'
+import type { ListQuery, Page } from '../../sources/source.ts'
+import { isRefusal } from '../../upstream/errors.ts'
+import { type List, pageCount, saveAbilities } from '../lists.ts'
+import { type Session, unbroken, yieldIfDue } from '../session.ts'
+import { descendsBy, timeOf } from './order.ts'
 
 const DAY_MS = 86_400_000
 const PROBE_AGAIN_MS = 7 * DAY_MS
@@ -19,15 +18,6 @@ async function ask(
     if (isRefusal(error, 'invalid')) return 'refused'
     throw error
   }
-}
-
-export function timeOf(record: unknown, field: string): number | null {
-  return instantMs(valueAtDotted(record, field))
-}
-
-export function descendsBy(records: unknown[], field: string): boolean {
-  const times = records.map((record) => timeOf(record, field))
-  return times.every((time, index) => time !== null && time <= (times[index - 1] ?? time))
 }
 
 /** Of a list known to hold rows: the parameter that empties it for a time in the future, and not for one long past. */
@@ -58,23 +48,23 @@ function isDue(probedAt: Date | null): boolean {
 
 /** Chooses the cheapest way to reconcile a list that is shown to work, and looks again each week. */
 export async function probe(session: Session, list: List): Promise<void> {
-  const { state, resource } = list
+  const { abilities, position, resource } = list
   const severalPages = pageCount(session, list) > 1
-  if (!state.total || (resource.short && !severalPages)) return
-  if (isDue(state.filter_probed_at)) {
+  if (!position.total || (resource.short && !severalPages)) return
+  if (isDue(abilities.filter_probed_at)) {
     yieldIfDue(session)
     const filter = await unbroken(session, (steady) => findFilter(steady, list))
-    await saveList(session.sql, list, {
+    await saveAbilities(session.sql, list, {
       filter,
-      strategy: filter ? 'filter' : state.strategy === 'sort' ? 'sort' : 'rolling',
+      strategy: filter ? 'filter' : abilities.strategy === 'sort' ? 'sort' : 'rolling',
       filter_probed_at: new Date(),
       // What was refused before may be allowed by now.
-      ...(state.filter_probed_at && { expansions: null }),
+      ...(abilities.filter_probed_at && { expansions: null }),
     })
   }
-  if (!state.filter && severalPages && session.api.newestFirst && isDue(state.sort_probed_at)) {
+  if (!list.abilities.filter && severalPages && session.api.newestFirst && isDue(abilities.sort_probed_at)) {
     yieldIfDue(session)
     const sorts = await unbroken(session, (steady) => sortsByUpdate(steady, list))
-    await saveList(session.sql, list, { strategy: sorts ? 'sort' : 'rolling', sort_probed_at: new Date() })
+    await saveAbilities(session.sql, list, { strategy: sorts ? 'sort' : 'rolling', sort_probed_at: new Date() })
   }
 }

@@ -1,21 +1,8 @@
-import { onlyRow, type Queryable, type Sql } from '../db/client.ts'
+import { onlyRow, type Queryable, type Sql } from '../../db/client.ts'
+import type { runs } from '../../db/schema.ts'
 
-export type Outcome = 'running' | 'succeeded' | 'incomplete' | 'needs_confirmation' | 'failed' | 'interrupted'
-
-/** A row of unitmirror.runs. */
-export interface Run {
-  id: number
-  connection_id: string
-  kind: 'backfill' | 'reconcile' | 'sweep' | 'retry'
-  started_at: Date
-  finished_at: Date | null
-  outcome: Outcome
-  calls: number
-  rows_seen: number
-  rows_repaired: number
-  rows_deleted: number
-  error: string | null
-}
+export type Run = typeof runs.$inferSelect
+export type Outcome = Run['outcome']
 
 export function runLease(connectionId: string): string {
   return `reconcile ${connectionId}`

@@ -1,13 +1,15 @@
-import { gatherStatistics } from '../mirror/statements.ts'
-import { groupBy } from '../support/collections.ts'
-import { describeError } from '../support/errors.ts'
-import { isRefusal, type UpstreamError } from '../upstream/errors.ts'
+import { gatherStatistics } from '../../mirror/statements.ts'
+import { groupBy } from '../../support/collections.ts'
+import { describeError } from '../../support/errors.ts'
+import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
+import { reasonToSkip } from '../fetch/refusals.ts'
+import { eachList, type List, saveHealth, savePosition } from '../lists.ts'
+import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
-import { eachList, type List, saveList } from './lists.ts'
-import { readDueNested } from './nested.ts'
-import { isListFailure, reconcileList, type Shortfall } from './reconcile-list.ts'
-import { closeRun, type Outcome, type Run } from './runs.ts'
-import { noteProblem, type Session } from './session.ts'
+import { reconcileList } from './list.ts'
+import { closeRun, type Outcome, type Run } from './run-log.ts'
+import { readDueNested } from './strategies/nested.ts'
+import { Shortfall } from './strategy.ts'
 
 export interface RunOptions {
   /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers. */
@@ -18,23 +20,21 @@ export interface RunOptions {
 /** So many lists failing in a row is taken for an outage. */
 const FAILURES_BEFORE_STOPPING = 3
 
-/** Why a list is left out, where a refusal means that and is no failure. */
-export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, error: unknown): string | undefined {
-  if (isRefusal(error, 'forbidden')) return `Access was refused. ${session.api.accessRemedy(list.resource)}`
-  if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
-  return undefined
+function isListFailure(error: unknown): error is UpstreamError | Shortfall {
+  return error instanceof Shortfall || (error instanceof UpstreamError && error.kind !== 'unauthorized')
 }
 
 async function noteFailure(session: Session, list: List, run: Run, error: UpstreamError | Shortfall): Promise<void> {
   // A list that worked before has not ceased to exist; something between us and the vendor is wrong.
-  const vanished = list.state.last_success_at && !isRefusal(error, 'forbidden')
+  const vanished = list.position.last_success_at && !isRefusal(error, 'forbidden')
   const skipped = vanished ? undefined : reasonToSkip(session, list, error)
   if (skipped) {
-    return saveList(session.sql, list, { skipped, problem: null, due: false, sweep_due: false, swept_from_ms: null })
+    await savePosition(session.sql, list, { sweep_due: false, swept_from_ms: null })
+    return saveHealth(session.sql, list, { skipped, problem: null, due: false })
   }
   // What may pass is tried again soon; anything else waits for the next scheduled run.
   const due = isRefusal(error, 'transient')
-  await saveList(session.sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
+  await saveHealth(session.sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
 }
 
 /** Returns whether the work succeeded. */
@@ -70,11 +70,11 @@ async function retireOthers({ sql, connection }: Session, lists: List[]): Promis
 async function* dueLists(session: Session, run: Run): AsyncGenerator<List> {
   const troubled: List[] = []
   for await (const list of eachList(session)) {
-    if (!list.state.due || list.state.failed_run === run.id) continue
-    if (list.state.problem) troubled.push(list)
+    if (!list.health.due || list.health.failed_run === run.id) continue
+    if (list.health.problem) troubled.push(list)
     else yield list
   }
-  yield* troubled.sort((a, b) => (a.state.failed_run ?? 0) - (b.state.failed_run ?? 0))
+  yield* troubled.sort((a, b) => (a.health.failed_run ?? 0) - (b.health.failed_run ?? 0))
 }
 
 async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions): Promise<void> {
@@ -82,7 +82,7 @@ async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions):
   for await (const list of dueLists(session, run)) {
     const answered = await attempt(session, list, run, async () => {
       await reconcileList(session, list, { startedMs: run.started_at.getTime(), sweeps })
-      await saveList(session.sql, list, { due: false, problem: null, skipped: null })
+      await saveHealth(session.sql, list, { due: false, problem: null, skipped: null })
     })
     failuresInARow = answered ? 0 : failuresInARow + 1
     if (failuresInARow >= FAILURES_BEFORE_STOPPING) return
@@ -97,7 +97,7 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   await retireOthers(session, lists)
   const swept = await findAbsent(
     session,
-    lists.filter((list) => list.state.failed_run !== run.id),
+    lists.filter((list) => list.health.failed_run !== run.id),
   )
   const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
   for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
@@ -105,7 +105,7 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   // A deleted parent takes with it what was listed under it.
   await deleteOrphans(session)
   for (const list of lists.filter(
-    ({ resource, state }) => resource.parent && !state.skipped && !state.problem && !state.due,
+    ({ resource, health }) => resource.parent && !health.skipped && !health.problem && !health.due,
   )) {
     await attempt(session, list, run, () => readDueNested(session, list))
   }
@@ -114,18 +114,18 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
     lists.filter((list) => !list.resource.parent),
     (list) => list.scope,
   )
-  const [unread] = [...byScope.values()].find((own) => own.every((list) => list.state.skipped)) ?? []
+  const [unread] = [...byScope.values()].find((own) => own.every((list) => list.health.skipped)) ?? []
   if (unread) {
-    const problem = `Nothing could be read${unread.scope && ` for ${unread.scope}`}. Check the API's address, the ids and the scopes. ${unread.state.skipped}`
+    const problem = `Nothing could be read${unread.scope && ` for ${unread.scope}`}. Check the API's address, the ids and the scopes. ${unread.health.skipped}`
     await noteProblem(session, problem)
     return ['failed', problem]
   }
-  const failed = lists.filter((list) => list.state.failed_run === run.id)
-  if (lists.some((list) => (list.state.last_success_at ?? 0) >= run.started_at)) await noteProblem(session, null)
-  const errors = failed.map((list) => `${list.resource.name}: ${list.state.problem}`)
+  const failed = lists.filter((list) => list.health.failed_run === run.id)
+  if (lists.some((list) => (list.position.last_success_at ?? 0) >= run.started_at)) await noteProblem(session, null)
+  const errors = failed.map((list) => `${list.resource.name}: ${list.health.problem}`)
   if (held) return ['needs_confirmation', [held, ...errors].join('\n')]
   if (failed.length === 0) return ['succeeded', null]
-  return [failed.some((list) => list.state.due) ? 'failed' : 'incomplete', errors.join('\n')]
+  return [failed.some((list) => list.health.due) ? 'failed' : 'incomplete', errors.join('\n')]
 }
 
 /** Takes an open run to its end. If this throws Paused, calling it again goes on from the checkpoints. */

@@ -1,7 +1,7 @@
 import type { Db, Job, PgBoss, Queue } from 'pg-boss'
 import type { Logger } from 'pino'
-import type { Database, Queryable, Sql } from '../db/client.ts'
-import { describeError } from '../support/errors.ts'
+import type { Database, Queryable, Sql } from '../../db/client.ts'
+import { describeError } from '../../support/errors.ts'
 
 export interface ApplyJob {
   connection: string

@@ -1,7 +1,7 @@
-import type { Page } from '../sources/source.ts'
-import { range } from '../support/collections.ts'
-import type { ReadTime } from '../upstream/answer.ts'
-import { UpstreamError } from '../upstream/errors.ts'
+import type { Page } from '../../sources/source.ts'
+import { range } from '../../support/collections.ts'
+import type { ReadTime } from '../../upstream/answer.ts'
+import { UpstreamError } from '../../upstream/errors.ts'
 
 export interface Step {
   page: number

@@ -1,12 +1,12 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { databaseNow, isOutage, type Queryable, type Sql } from '../db/client.ts'
-import { eraseInEvents } from '../mirror/erasure.ts'
-import { idOf, type Observation, observe } from '../mirror/observation.ts'
-import { write } from '../mirror/write.ts'
-import type { Connection } from '../sources/source.ts'
-import { describeError } from '../support/errors.ts'
-import { parseJson } from '../support/json.ts'
-import { requestRun } from './runs.ts'
+import { databaseNow, isOutage, type Queryable, type Sql } from '../../db/client.ts'
+import { eraseInEvents } from '../../mirror/erasure.ts'
+import { idOf, type Observation, observe } from '../../mirror/observation.ts'
+import { write } from '../../mirror/write.ts'
+import type { Connection } from '../../sources/source.ts'
+import { describeError } from '../../support/errors.ts'
+import { parseJson } from '../../support/json.ts'
+import { requestRun } from '../reconcile/run-log.ts'
 
 interface StoredEvent {
   id: string

@@ -1,10 +1,10 @@
-import type { Transaction } from '../db/client.ts'
-import { type Observation, observe } from '../mirror/observation.ts'
-import { type Change, wasRewritten, write } from '../mirror/write.ts'
-import type { ReadTime } from '../upstream/answer.ts'
-import type { List } from './lists.ts'
+import type { Transaction } from '../../db/client.ts'
+import { type Observation, observe } from '../../mirror/observation.ts'
+import { type Change, wasRewritten, write } from '../../mirror/write.ts'
+import type { ReadTime } from '../../upstream/answer.ts'
+import type { List } from '../lists.ts'
+import type { Session } from '../session.ts'
 import { absentFromNested, embeddedLists, trackNested } from './nested-state.ts'
-import type { Session } from './session.ts'
 
 export interface StoreOptions {
   parentId?: string
@@ -38,7 +38,7 @@ export function observeRead(
     parentId: options.parentId,
     stamp: readStamp(time),
     follow: session.caller.priority === 'pull',
-    mayBeCut: !options.single && !list.state.show_missing,
+    mayBeCut: !options.single && !list.abilities.no_single_read,
   }
   const found = records.flatMap((record) => observe(list.resource, record, circumstances))
   return options.forced ? found.map((o) => (o.kind === 'copy' && !o.embedded ? { ...o, forced: true } : o)) : found

@@ -1,10 +1,11 @@
-import { databaseNow, onlyRow } from '../db/client.ts'
-import { ownRows, rowsWithStates, run, tableOf } from '../mirror/statements.ts'
-import { groupBy } from '../support/collections.ts'
-import { type List, openList, saveList } from './lists.ts'
-import { canReadSingly, readOne, walkList } from './read.ts'
-import { type Session, unbroken, yieldIfDue } from './session.ts'
-import { gone, store } from './store.ts'
+import { databaseNow, onlyRow } from '../../db/client.ts'
+import { execute, ownRows, rowsWithStates, tableOf } from '../../mirror/statements.ts'
+import { groupBy } from '../../support/collections.ts'
+import { readOne } from '../fetch/read.ts'
+import { gone, store } from '../fetch/store.ts'
+import { walkList } from '../fetch/walk.ts'
+import { canReadSingly, type List, openList, saveHealth, savePosition } from '../lists.ts'
+import { type Session, unbroken, yieldIfDue } from '../session.ts'
 
 interface Absence {
   /** Live rows that the finished sweep did not list. */
@@ -20,7 +21,9 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
     from ${rowsWithStates(resource)}
     where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
       and t.synced_at < to_timestamp($3::float8 / 1000)`
-  return onlyRow(await run<Absence>(session.sql, text, [session.connection.id, resource.name, sweptFromMs, list.scope]))
+  return onlyRow(
+    await execute<Absence>(session.sql, text, [session.connection.id, resource.name, sweptFromMs, list.scope]),
+  )
 }
 
 /** More than an operator would delete in the ordinary way, as when the credentials are another account's. */
@@ -58,7 +61,7 @@ export interface Swept {
 export async function findAbsent(session: Session, lists: List[]): Promise<Swept[]> {
   const swept: Swept[] = []
   for (const list of lists) {
-    const from = list.state.swept_from_ms
+    const from = list.position.swept_from_ms
     if (from !== null) swept.push({ list, absence: await absentFrom(session, list, from) })
   }
   return swept
@@ -66,7 +69,7 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
 
 /** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
 function newlyAbsent({ list, absence }: Swept): number {
-  return Math.max(0, absence.ids.length - list.state.unlisted)
+  return Math.max(0, absence.ids.length - list.health.unlisted)
 }
 
 /** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
@@ -75,11 +78,12 @@ export async function holdIfImplausible(session: Session, swept: Swept[]): Promi
   const absent = swept.reduce((sum, each) => sum + newlyAbsent(each), 0)
   const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
   // The other account's rows dilute the share by the next sweep, so a hold lasts until most of the absent are back.
-  const heldBefore = swept.reduce((sum, { list }) => sum + list.state.held_deletions, 0)
+  const heldBefore = swept.reduce((sum, { list }) => sum + list.health.held_deletions, 0)
   const stillHeld = heldBefore > 0 && absent > heldBefore / 2
   if (suspect.length === 0 && !isImplausible(absent, held) && !stillHeld) return undefined
   for (const { list, absence } of swept) {
-    await saveList(session.sql, list, { swept_from_ms: null, held_deletions: newlyAbsent({ list, absence }) })
+    await saveHealth(session.sql, list, { held_deletions: newlyAbsent({ list, absence }) })
+    await savePosition(session.sql, list, { swept_from_ms: null })
   }
   const shares = (suspect.length > 0 ? suspect : swept.filter(({ absence }) => absence.ids.length > 0)).map(
     ({ list, absence }) => `${absence.ids.length} of ${absence.held} ${list.resource.name}`,
@@ -93,7 +97,7 @@ export async function holdIfImplausible(session: Session, swept: Swept[]): Promi
 /** Turns candidates into tombstones, each only on the vendor's word. */
 export async function confirmDeletions(session: Session, { list, absence }: Swept): Promise<void> {
   const { ids } = absence
-  const from = list.state.swept_from_ms ?? 0
+  const from = list.position.swept_from_ms ?? 0
   const unconfirmed =
     ids.length > 0 && list.resource.listOnly
       ? await deleteByWalk(session, list, from)
@@ -104,21 +108,16 @@ export async function confirmDeletions(session: Session, { list, absence }: Swep
       : null
   // Those that were found by a single read now count as seen, so they are looked for by id.
   const text = `select count(*)::int as kept from ${tableOf(list.resource)} t where ${ownRows(list.resource)} and deleted_at is null and id = any($2::text[])`
-  const { kept } = onlyRow(await run<{ kept: number }>(session.sql, text, [session.connection.id, ids]))
-  await saveList(session.sql, list, { swept_from_ms: null, held_deletions: 0, absences, unlisted: kept })
-}
-
-export async function deletionsAreHeld({ sql, connection }: Session): Promise<boolean> {
-  return (
-    (await sql`select from unitmirror.lists where connection_id = ${connection.id} and held_deletions > 0`).length > 0
-  )
+  const { kept } = onlyRow(await execute<{ kept: number }>(session.sql, text, [session.connection.id, ids]))
+  await saveHealth(session.sql, list, { held_deletions: 0, absences, unlisted: kept })
+  await savePosition(session.sql, list, { swept_from_ms: null })
 }
 
 /** Records that are listed under another go with it: no sweep would ever reach them again. */
 export async function deleteOrphans(session: Session): Promise<void> {
   const { sql, connection, api } = session
   for (const resource of connection.resources.filter((each) => each.scopedByRecord)) {
-    const orphans = await run<{ id: string; scope: string }>(
+    const orphans = await execute<{ id: string; scope: string }>(
       sql,
       `select id, ${resource.scopeColumn} as scope from ${tableOf(resource)} t
        where ${ownRows(resource)} and deleted_at is null and ${resource.scopeColumn} <> all($2::text[])`,

@@ -1,6 +1,6 @@
-import { isRefusal } from '../upstream/errors.ts'
-import { type List, saveList } from './lists.ts'
-import type { Session } from './session.ts'
+import { isRefusal } from '../../upstream/errors.ts'
+import { type List, saveAbilities } from '../lists.ts'
+import type { Session } from '../session.ts'
 
 /**
  * Makes a read with as many of the wanted expansions as the vendor allows. A refusal does not say which one is at
@@ -12,12 +12,13 @@ export async function withExpansions<T>(
   wanted: string[],
   read: (expand: string[]) => Promise<T>,
 ): Promise<T> {
-  const known = list.state.expansions
+  const known = list.abilities.expansions
   const accepted = wanted.filter((name) => known?.accepted.includes(name))
   const untried = wanted.filter((name) => !accepted.includes(name) && !known?.refused.includes(name))
   const trial = known ? untried.slice(0, 1) : untried
   const expand = [...accepted, ...trial]
-  const remember = (expansions: NonNullable<typeof known>): Promise<void> => saveList(session.sql, list, { expansions })
+  const remember = (expansions: NonNullable<typeof known>): Promise<void> =>
+    saveAbilities(session.sql, list, { expansions })
   try {
     const result = await read(expand)
     if (known && trial.length > 0) await remember({ ...known, accepted: [...known.accepted, ...trial] })

@@ -1,15 +1,15 @@
 import type { Job, PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
-import { findConnection } from '../connections/store.ts'
-import type { Database } from '../db/client.ts'
-import { holding, tryLease } from '../db/lease.ts'
-import type { Directory } from '../sources/source.ts'
-import { isRefusal, Paused, UpstreamError } from '../upstream/errors.ts'
-import { pull, pullLease } from './pull.ts'
+import { findConnection } from '../../connections/store.ts'
+import type { Database } from '../../db/client.ts'
+import { holding, tryLease } from '../../db/lease.ts'
+import type { Directory } from '../../sources/source.ts'
+import { isRefusal, Paused, UpstreamError } from '../../upstream/errors.ts'
+import { pull, pullLease } from '../pull/pull.ts'
+import { advanceRun } from '../reconcile/run.ts'
+import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from '../reconcile/run-log.ts'
+import { noteProblem, type Session } from '../session.ts'
 import type { WakeJob, WakeQueue } from './queues.ts'
-import { advanceRun } from './reconcile.ts'
-import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from './runs.ts'
-import { noteProblem, type Session } from './session.ts'
 
 export interface WorkerContext {
   database: Database
@@ -22,8 +22,8 @@ export interface WorkerContext {
 
 export type Waker = (queue: WakeQueue, job: WakeJob, delayMs?: number) => Promise<void>
 
-/** Pulls and runs are done in slices, so that one worker can serve many connections. */
-const SLICE_MS = 5000
+/** A job works for this long and then queues another, so that one worker can serve many connections. */
+const TIME_PER_JOB_MS = 5000
 const PATIENCE_MS = 1500
 
 function retryDelayMs(failures: number): number {
@@ -31,7 +31,7 @@ function retryDelayMs(failures: number): number {
 }
 
 /** Returns the delay until there is more to do, if there is. */
-async function reconcileSlice(session: Session): Promise<number | undefined> {
+async function continueRun(session: Session): Promise<number | undefined> {
   const { sql, connection, log } = session
   let run = await findOpenRun(sql, connection.id)
   if (!run) {
@@ -78,10 +78,10 @@ export function wakeHandler(
         attempts: 3,
         calls: 0,
       },
-      yieldAt: Date.now() + SLICE_MS,
+      yieldAt: Date.now() + TIME_PER_JOB_MS,
     }
     try {
-      const delayMs = await holding(lease, () => (pulls ? pull(session, false) : reconcileSlice(session)))
+      const delayMs = await holding(lease, () => (pulls ? pull(session, false) : continueRun(session)))
       if (delayMs !== undefined) await send(queue, again, delayMs)
       // A run can leave records pending.
       if (!pulls) await send('pull', again)

@@ -1,0 +1,80 @@
+import { type List, pageCount, saveAbilities, savePosition } from '../lists.ts'
+import type { Session } from '../session.ts'
+import { probe } from './probe.ts'
+import { byFilter } from './strategies/filter.ts'
+import { nested } from './strategies/nested.ts'
+import { rolling } from './strategies/rolling.ts'
+import { bySort } from './strategies/sort.ts'
+import { type SweepTask, sweep } from './strategies/sweep.ts'
+import { whole } from './strategies/whole.ts'
+import { type Progress, Shortfall, StrategyRefused, type Task } from './strategy.ts'
+
+/** A little under an hour, so that every fourth run of the default schedule finds it due. */
+const REREAD_MS = 55 * 60_000
+
+function taskFor(session: Session, list: List): Task & SweepTask {
+  return {
+    session,
+    list,
+    checkpoint: list.position.checkpoint,
+    saveCheckpoint: (sql, checkpoint) => savePosition(sql, list, { checkpoint }),
+    saveWalk: (sql, walk) => savePosition(sql, list, { walk }),
+  }
+}
+
+async function saveProgress(session: Session, list: List, { position, shortfall }: Progress): Promise<void> {
+  await savePosition(session.sql, list, { ...position, checkpoint: null })
+  if (shortfall) throw new Shortfall(shortfall)
+}
+
+/** Finds what has changed since the cursor, by the cheapest strategy that works. */
+async function catchUp(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Progress> {
+  const { strategy, filter } = list.abilities
+  const rereadDue = list.resource.rereadHourly && Date.now() - Number(list.position.last_whole_at) > REREAD_MS
+  if (strategy !== 'rolling' && !rereadDue) {
+    try {
+      const task = taskFor(session, list)
+      return await (filter ? byFilter(task, filter, cursor) : bySort(task, cursor))
+    } catch (error) {
+      if (!(error instanceof StrategyRefused)) throw error
+      const unprobed = { filter_probed_at: null, sort_probed_at: null }
+      await savePosition(session.sql, list, { checkpoint: null })
+      await saveAbilities(session.sql, list, { strategy: 'rolling', filter: null, ...unprobed })
+    }
+  }
+  const task = taskFor(session, list)
+  const readsWhole = task.checkpoint?.whole || !session.api.newestFirst || pageCount(session, list) <= 2
+  return readsWhole ? whole(task) : rolling(task, cursor, newestOnly)
+}
+
+/** Brings one list up to date, resuming from its checkpoint. */
+export async function reconcileList(
+  session: Session,
+  list: List,
+  run: { startedMs: number; sweeps: boolean },
+): Promise<void> {
+  const sweeping = run.sweeps && list.position.sweep_due
+  if (list.resource.parent) {
+    // Its parent's sweep has made every nested list due.
+    const { position } = await nested(taskFor(session, list))
+    const swept = (sweeping || !list.position.last_sweep_at) && {
+      sweep_due: false,
+      last_sweep_at: position.last_success_at,
+    }
+    return saveProgress(session, list, { position: { ...position, ...swept } })
+  }
+  const doneInThisRun = (): boolean => Number(list.position.last_success_at) >= Math.floor(run.startedMs)
+  const readsAll = sweeping || (!list.position.cursor && !doneInThisRun())
+  if (readsAll) {
+    await saveProgress(session, list, await sweep(taskFor(session, list), sweeping))
+    // A single read that was missing may exist by now.
+    if (list.abilities.no_single_read) await saveAbilities(session.sql, list, { no_single_read: false })
+  }
+  const { cursor } = list.position
+  if (cursor && !doneInThisRun()) {
+    // After a backfill that an earlier run began, this fetches what has changed behind it.
+    if (readsAll) await probe(session, list)
+    await saveProgress(session, list, await catchUp(session, list, cursor, readsAll))
+  }
+  await probe(session, list)
+}
