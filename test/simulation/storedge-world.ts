@@ -1,5 +1,5 @@
-import { startStoredgeSandbox } from '../../src/sandbox/storedge/index.ts'
 import { postEvent, storedgeSettings } from '../support/storedge.ts'
+import { startStoredgeSandbox } from '../support/storedge-sandbox/index.ts'
 
 const EDITS = {
   tenants: (n) => ({ last_name: `Customer ${n}` }),

@@ -1,7 +1,7 @@
 import { expect, onTestFinished } from 'vitest'
-import { RESOURCE_NAMES, startStoredgeSandbox } from '../../src/sandbox/storedge/index.ts'
 import { cli } from './cli.ts'
 import { freshDatabase } from './database.ts'
+import { RESOURCE_NAMES, startStoredgeSandbox } from './storedge-sandbox/index.ts'
 
 export const HEADER_SECRET = 'shared-header-secret'
 

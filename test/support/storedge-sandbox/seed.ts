@@ -1,4 +1,4 @@
-import type { Random } from '../random.ts'
+import type { Random } from '../../../src/sandbox/random.ts'
 import type { Store } from './store.ts'
 import { DAY, date, monthStart, roundToCents, type StoredgeRecord, timestamp } from './values.ts'
 

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { Random } from '../random.ts'
+import type { Random } from '../../../src/sandbox/random.ts'
 import { followLedger } from './occupancy.ts'
 import { vendorTime } from './options.ts'
 import type { ResourceName } from './resources.ts'

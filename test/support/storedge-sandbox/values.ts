@@ -1,4 +1,4 @@
-import type { Random } from '../random.ts'
+import type { Random } from '../../../src/sandbox/random.ts'
 
 export type Fields = Record<string, unknown>
 export type StoredgeRecord = Fields & { id: string }

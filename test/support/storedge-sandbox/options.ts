@@ -1,4 +1,4 @@
-import type { RateLimit } from '../rate-limit.ts'
+import type { RateLimit } from '../../../src/sandbox/rate-limit.ts'
 import type { ResourceName } from './resources.ts'
 
 /** One switch for each point that storEDGE's documents leave open. All but the first three may change mid-run. */
