@@ -11,7 +11,7 @@ export interface LoopbackServer {
   close(): Promise<void>
 }
 
-export async function serveOnLoopback(app: Hono<SandboxEnv>, port: number): Promise<LoopbackServer> {
+export async function serveOnLoopback(app: Pick<Hono<SandboxEnv>, 'fetch'>, port: number): Promise<LoopbackServer> {
   // The code under test shares this process, so its Request and Response globals must stay as they are.
   const server = createServer(getRequestListener(app.fetch, { overrideGlobalObjects: false }))
   server.keepAliveTimeout = 65_000

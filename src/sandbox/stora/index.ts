@@ -1,23 +1,29 @@
 import type { LoggedCall } from '../calls.ts'
 import type { FaultHooks } from '../faults.ts'
+import { createGateway } from '../gateway.ts'
 import { serveOnLoopback } from '../loopback.ts'
 import { createRandom } from '../random.ts'
+import { GATEWAY_ANSWERS } from './api/answers.ts'
 import { createApp } from './api/app.ts'
 import { createTokens } from './api/tokens.ts'
 import { type Actions, createActions } from './business/actions.ts'
 import { type OperatorSize, seedOperator } from './business/seed.ts'
 import { defaultOptions, type StoraOptions, vendorTime } from './options.ts'
+import { createOtherAccount, type OtherAccount } from './other-account.ts'
 import { createStore, type Store } from './store.ts'
 import { createTables } from './tables.ts'
 import { createWebhooks, type Webhooks } from './webhooks.ts'
 
 export type { Call, LoggedCall } from '../calls.ts'
+export { fileUrl } from '../disguises.ts'
 export type { Fault, FaultHook } from '../faults.ts'
 export type { Endpoint } from './endpoints.ts'
 export type { StoraOptions } from './options.ts'
 export { RESOURCE_NAMES, type ResourceName } from './resources.ts'
 export { money, type StoraRecord } from './values.ts'
 export { type StoraEvent, signStora } from './webhooks.ts'
+
+export const GATEWAY_KINDS: string[] = Object.keys(GATEWAY_ANSWERS)
 
 export interface StoraSandbox extends Webhooks, Actions, FaultHooks {
   url: string
@@ -30,6 +36,10 @@ export interface StoraSandbox extends Webhooks, Actions, FaultHooks {
   now(): Date
   /** Adds an operator with a history, and sends no webhook. */
   seedOperator(size?: Partial<OperatorSize> & { seed?: number }): void
+  /** Answers every request with one of `GATEWAY_KINDS` for `ms`. A later call takes over, so 0 ends it. */
+  gateway(kind: string, ms: number): void
+  /** A second operator at the same URL, with a site and some records of its own. Each call gives the same one. */
+  otherAccount(): OtherAccount
   /** Ends the OAuth access tokens issued so far. The static token lives on. */
   expireAccessTokens(): void
   revokeRefreshTokens(): void
@@ -41,10 +51,27 @@ export async function startStoraSandbox(overrides: Partial<StoraOptions> = {}): 
   const options = { ...defaultOptions(), ...overrides }
   const closing = new AbortController()
   const random = createRandom(options.seed)
-  const tables = createTables()
+  const tables = createTables(options)
   const store = createStore(tables, options, random)
   const tokens = createTokens(options)
-  const webhooks = createWebhooks(tables, store, options, closing.signal)
+  const webhooks = createWebhooks(tables, options, closing.signal)
+  const gateway = createGateway(GATEWAY_ANSWERS)
+  let other: { account: OtherAccount; app: typeof app } | undefined
+
+  function otherAccount(): OtherAccount {
+    if (!other) {
+      const state = createOtherAccount(options)
+      other = {
+        account: { token: state.tokens.staticToken, store: state.store },
+        app: createApp(state, sandbox, gateway),
+      }
+    }
+    return other.account
+  }
+
+  function appFor({ headers }: Request): typeof app {
+    return other && headers.get('Authorization') === `Bearer ${other.account.token}` ? other.app : app
+  }
 
   const sandbox: StoraSandbox = {
     ...webhooks,
@@ -61,6 +88,8 @@ export async function startStoraSandbox(overrides: Partial<StoraOptions> = {}): 
       if (seed !== undefined) random.reseed(seed)
       seedOperator({ store, options, random, announce: () => {} }, { sites, unitsPerSite, months })
     },
+    gateway: gateway.open,
+    otherAccount,
     expireAccessTokens: () => tokens.access.clear(),
     revokeRefreshTokens: () => tokens.refresh.clear(),
     close() {
@@ -69,8 +98,8 @@ export async function startStoraSandbox(overrides: Partial<StoraOptions> = {}): 
     },
   }
 
-  const app = createApp({ options, tables, store, tokens, endpoints: webhooks.endpoints }, sandbox)
-  const server = await serveOnLoopback(app, options.port)
+  const app = createApp({ options, tables, tokens, endpoints: webhooks.endpoints }, sandbox, gateway)
+  const server = await serveOnLoopback({ fetch: (request, env) => appFor(request).fetch(request, env) }, options.port)
   sandbox.url = server.url
   return sandbox
 }

@@ -1,8 +1,11 @@
+import type { LagOptions } from '../lag.ts'
 import type { RateLimit } from '../rate-limit.ts'
 import type { ResourceName } from './resources.ts'
 
+export type TimePrecision = 'seconds' | 'milliseconds'
+
 /** One switch for each point that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
-export interface StoraOptions {
+export interface StoraOptions extends LagOptions {
   port: number
   /** Decides record ids and the choices of business actions. Two operators need two seeds. */
   seed: number
@@ -36,6 +39,13 @@ export interface StoraOptions {
   keepEndedAllocations: boolean
   overlockSpelling: 'overlocked' | 'overlock'
   webhookRelations: 'stubs' | 'expanded'
+  /** For expansions and expanded events alike. */
+  embeddedCopies: 'whole' | 'abridged'
+  /** Milliseconds add a fraction within the same second to each timestamp. The store keeps whole seconds. */
+  eventTimePrecision: TimePrecision
+  readTimePrecision: TimePrecision
+  /** Whether the URL of an image or document gets a fresh signature in each read and event. */
+  signedUrls: boolean
   /** Whether `<singular>.deleted` events exist. */
   deleteEvents: boolean
   extraEventTypes: string[]
@@ -75,6 +85,12 @@ export function defaultOptions(): StoraOptions {
     keepEndedAllocations: false,
     overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',
+    embeddedCopies: 'whole',
+    eventTimePrecision: 'seconds',
+    readTimePrecision: 'seconds',
+    signedUrls: false,
+    readLagMs: 0,
+    newRecordDelayMs: 0,
     deleteEvents: false,
     extraEventTypes: [],
     refusedEventTypes: [],

@@ -1,5 +1,8 @@
+import { withMilliseconds, withoutPaths, withSignedUrls } from '../disguises.ts'
+import { LEFT_OUT } from './abridged.ts'
+import type { StoraOptions, TimePrecision } from './options.ts'
 import { ITEM_RESOURCES, RESOURCES, type ResourceName } from './resources.ts'
-import type { Store } from './store.ts'
+import { find, type Tables } from './tables.ts'
 import { idOf, listOf, type StoraRecord } from './values.ts'
 
 /** Dotted paths, split: `line_items.item` is `['line_items', 'item']`. */
@@ -7,7 +10,8 @@ export type Expansion = string[][]
 
 /** A record with its relations inlined and its `line_items` cut to `lineLimit`, at every depth. */
 export function render(
-  store: Store,
+  tables: Tables,
+  options: StoraOptions,
   resource: ResourceName,
   record: StoraRecord,
   expansion: Expansion,
@@ -21,8 +25,10 @@ export function render(
   function inline(stub: unknown, targets: ResourceName[], deeper: Expansion): unknown {
     if (Array.isArray(stub)) return stub.map((each) => inline(each, targets, deeper))
     for (const target of targets) {
-      const related = store.get(target, idOf(stub))
-      if (related) return render(store, target, related, deeper, lineLimit)
+      const related = find(tables, options, target, idOf(stub))
+      if (!related) continue
+      const copy = render(tables, options, target, related, deeper, lineLimit)
+      return options.embeddedCopies === 'abridged' ? withoutPaths(copy, LEFT_OUT[target]) : copy
     }
     return stub
   }
@@ -39,6 +45,12 @@ export function render(
     }))
   }
   return rendered
+}
+
+/** A rendered record as it goes out, with its URLs signed and its times refined if the switches say so. */
+export function asSent(record: StoraRecord, options: StoraOptions, precision: TimePrecision): StoraRecord {
+  const signed = options.signedUrls ? withSignedUrls(record) : record
+  return precision === 'milliseconds' ? withMilliseconds(signed) : signed
 }
 
 function below(expansion: Expansion, name: string): Expansion {

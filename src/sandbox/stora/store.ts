@@ -1,9 +1,9 @@
 import type { Random } from '../random.ts'
 import { type StoraOptions, vendorTime } from './options.ts'
 import { RESOURCES, type ResourceName } from './resources.ts'
-import { present, type Row, type Tables } from './tables.ts'
+import { find, present, type Row, type Tables } from './tables.ts'
 import { TEMPLATES, timestampsFor } from './templates.ts'
-import { type Fields, iso, listOf, ref, type StoraRecord, timeOf } from './values.ts'
+import { DAY, type Fields, iso, listOf, ref, type StoraRecord, timeOf } from './values.ts'
 
 /**
  * The operator's data. Nothing here sends a webhook. Records come back as a plain read of the API would show them,
@@ -13,6 +13,10 @@ export interface Store {
   put(resource: ResourceName, record: StoraRecord, at?: number): StoraRecord
   create(resource: ResourceName, fields?: Fields, at?: number): StoraRecord
   update(resource: ResourceName, id: string, fields: Fields, at?: number): StoraRecord
+  /** An edit stamped a year ahead. Filters and sorting go by that stamp, until the next edit brings it back. */
+  updateAhead(resource: ResourceName, id: string, fields: Fields): StoraRecord
+  /** Returns a function that puts the record back as it is now, with the change time that it has now. */
+  backUp(resource: ResourceName, id: string): () => StoraRecord
   remove(resource: ResourceName, id: string): void
   get(resource: ResourceName, id: string): StoraRecord | undefined
   all(resource: ResourceName): StoraRecord[]
@@ -61,6 +65,18 @@ export function createStore(tables: Tables, options: StoraOptions, random: Rando
     return put(resource, { ...record, ...stamp, ...fields }, at)
   }
 
+  function updateAhead(resource: ResourceName, id: string, fields: Fields): StoraRecord {
+    const { record } = existing(resource, id)
+    const at = vendorTime(options) + 365 * DAY
+    if (resource === 'order_line_items' && options.parentTouchedByChildren) touchOrderOf(id, vendorTime(options))
+    return put(resource, { ...record, ...fields, ...('updated_at' in record && { updated_at: iso(at) }) }, at)
+  }
+
+  function backUp(resource: ResourceName, id: string): () => StoraRecord {
+    const { record, changedAt } = existing(resource, id)
+    return () => put(resource, record, changedAt)
+  }
+
   function touchOrderOf(lineId: string, at: number): void {
     const order = all('orders').find(({ line_items }) => listOf(line_items).some((line) => line.id === lineId))
     if (order) update('orders', order.id, {}, at)
@@ -74,13 +90,12 @@ export function createStore(tables: Tables, options: StoraOptions, random: Rando
   }
 
   function get(resource: ResourceName, id: string): StoraRecord | undefined {
-    const row = tables(resource).rows.get(id)
-    return row && present(tables, options, resource, row)
+    return find(tables, options, resource, id)
   }
 
   function all(resource: ResourceName): StoraRecord[] {
     return [...tables(resource).rows.values()].map((row) => present(tables, options, resource, row))
   }
 
-  return { put, create, update, remove, get, all }
+  return { put, create, update, updateAhead, backUp, remove, get, all }
 }

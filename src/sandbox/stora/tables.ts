@@ -1,3 +1,4 @@
+import { type LagOptions, ReplicatedRows } from '../lag.ts'
 import type { StoraOptions } from './options.ts'
 import { RESOURCE_NAMES, type ResourceName } from './resources.ts'
 import { idOf, iso, type StoraRecord } from './values.ts'
@@ -19,9 +20,12 @@ export interface Table {
 
 export type Tables = (resource: ResourceName) => Table
 
-export function createTables(): Tables {
+export function createTables(lag: LagOptions): Tables {
   const tables = new Map<string, Table>(
-    RESOURCE_NAMES.map((name) => [name, { rows: new Map(), removed: new Map(), listings: new Map(), created: 0 }]),
+    RESOURCE_NAMES.map((name) => [
+      name,
+      { rows: new ReplicatedRows(lag), removed: new Map(), listings: new Map(), created: 0 },
+    ]),
   )
   return (resource) => {
     const table = tables.get(resource)
@@ -29,6 +33,26 @@ export function createTables(): Tables {
       throw new Error(`The Stora sandbox has no resource "${resource}". Use one of: ${RESOURCE_NAMES.join(', ')}`)
     return table
   }
+}
+
+/** The tables as reads see them, which is behind the present under `readLagMs` or `newRecordDelayMs`. */
+export function readable(tables: Tables): Tables {
+  return (resource) => {
+    const table = tables(resource)
+    const rows = table.rows instanceof ReplicatedRows ? table.rows.readable() : table.rows
+    // A replica changes with no write to empty its listings, so it keeps none.
+    return rows === table.rows ? table : { ...table, rows, listings: new Map() }
+  }
+}
+
+export function find(
+  tables: Tables,
+  options: StoraOptions,
+  resource: ResourceName,
+  id: string,
+): StoraRecord | undefined {
+  const row = tables(resource).rows.get(id)
+  return row && present(tables, options, resource, row)
 }
 
 /** A row as the API shows it under the present switches. */
@@ -40,7 +64,7 @@ export function present(tables: Tables, options: StoraOptions, resource: Resourc
   }
   if (resource === 'units' && record.status === 'overlocked') record = { ...record, status: options.overlockSpelling }
   const deletedStage = resource === 'deals' && tables('deal_stages').removed.get(idOf(record.stage))
-  if (deletedStage) {
+  if (deletedStage && !tables('deal_stages').rows.has(deletedStage.record.id)) {
     // Stora inlines a deleted stage, without its id.
     const { id: _id, ...stage } = deletedStage.record
     record = { ...record, stage }

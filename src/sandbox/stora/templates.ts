@@ -1,3 +1,4 @@
+import { fileUrl } from '../disguises.ts'
 import {
   creditNoteAmounts,
   invoiceLine,
@@ -26,6 +27,11 @@ export interface Blank {
 const STAFF = { id: 'staff_00000000000000a1' }
 const CONTRACT_TEMPLATE = { id: 'ctpl_00000000000000c1' }
 const WEEKDAYS = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday']
+
+function images(name: string): Fields {
+  const sizes = ['original', 'small', 'medium', 'large']
+  return { default: Object.fromEntries(sizes.map((size) => [size, fileUrl(`${name}/${size}.jpg`)])) }
+}
 
 function invoice({ label, at, given, first }: Blank): Fields {
   const status = given.status ?? 'open'
@@ -71,7 +77,7 @@ export const TEMPLATES: Record<ResourceName, (blank: Blank) => Fields> = {
       sunday: { status: 'closed' },
     },
     directions: { google_maps_url: `https://maps.example.com/site-${serial}` },
-    images: { default: null },
+    images: images(`site-${serial}`),
     opened_at: iso(at),
   }),
   unit_types: ({ label, first }) => ({
@@ -88,7 +94,7 @@ export const TEMPLATES: Record<ResourceName, (blank: Blank) => Fields> = {
     selling_points: ['Dry', 'Alarmed'],
     promotion: null,
     site: first('sites'),
-    images: { default: null },
+    images: images(`unit-type-${label}`),
     stripe_product_id: `stripe_unit_type_${label}`,
     _links: { 'sf:new_order': { href: `/order/unit-type-${label}`, title: 'Book' } },
   }),

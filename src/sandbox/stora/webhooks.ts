@@ -3,9 +3,8 @@ import { postToLoopback } from '../loopback.ts'
 import { type Endpoint, newEndpoint } from './endpoints.ts'
 import { eventTypes } from './event-types.ts'
 import { type StoraOptions, vendorTime } from './options.ts'
-import { render } from './render.ts'
+import { asSent, render } from './render.ts'
 import { RESOURCES, type ResourceName } from './resources.ts'
-import type { Store } from './store.ts'
 import { present, type Tables } from './tables.ts'
 import { API_VERSION, type Fields, iso, type StoraRecord } from './values.ts'
 
@@ -37,7 +36,7 @@ export function signStora(secret: string, body: string | Uint8Array, unixSeconds
   return `t=${unixSeconds},v1=${createHmac('sha256', secret).update(`${unixSeconds}.`).update(body).digest('hex')}`
 }
 
-export function createWebhooks(tables: Tables, store: Store, options: StoraOptions, closed: AbortSignal): Webhooks {
+export function createWebhooks(tables: Tables, options: StoraOptions, closed: AbortSignal): Webhooks {
   const endpoints: Endpoint[] = []
   const madeByHand = new WeakSet<Endpoint>()
   const retries = new Set<NodeJS.Timeout>()
@@ -55,15 +54,24 @@ export function createWebhooks(tables: Tables, store: Store, options: StoraOptio
     if (!row) throw new Error(`The Stora sandbox never held a ${resource} record "${id}". Create it first`)
     const { singular, relations = {} } = RESOURCES[resource]
     const expansion = options.webhookRelations === 'expanded' ? Object.keys(relations).map((name) => [name]) : []
-    const record = render(store, resource, present(tables, options, resource, row), expansion, options.embedLimit)
+    const record = render(
+      tables,
+      options,
+      resource,
+      present(tables, options, resource, row),
+      expansion,
+      options.embedLimit,
+    )
+    const precision = options.eventTimePrecision
+    const now = vendorTime(options)
     return {
       event: {
         // Not seeded: a restarted sandbox must not repeat ids that a mirror has already seen.
         id: `evt_${randomBytes(8).toString('hex')}`,
         type,
         api_version: API_VERSION,
-        created_at: iso(vendorTime(options)),
-        data: { [singular]: structuredClone(record) },
+        created_at: precision === 'seconds' ? iso(now) : new Date(now).toISOString(),
+        data: { [singular]: structuredClone(asSent(record, options, precision)) },
         meta: { curies: [] },
       },
     }

@@ -1,8 +1,11 @@
 import type { LoggedCall } from '../../../src/sandbox/calls.ts'
 import type { FaultHooks } from '../../../src/sandbox/faults.ts'
+import { createGateway } from '../../../src/sandbox/gateway.ts'
 import { serveOnLoopback } from '../../../src/sandbox/loopback.ts'
 import { createRandom } from '../../../src/sandbox/random.ts'
+import { GATEWAY_ANSWERS } from './api/answers.ts'
 import { createApp } from './api/app.ts'
+import type { Credentials } from './api/oauth.ts'
 import { defaultOptions, type StoredgeOptions, vendorTime } from './options.ts'
 import { seedFacility } from './seed.ts'
 import { createStore, type Store } from './store.ts'
@@ -14,6 +17,8 @@ export type { Fault, FaultHook } from '../../../src/sandbox/faults.ts'
 export type { StoredgeOptions } from './options.ts'
 export { RESOURCE_NAMES, type ResourceName } from './resources.ts'
 export type { StoredgeRecord } from './values.ts'
+
+export const GATEWAY_KINDS: string[] = Object.keys(GATEWAY_ANSWERS)
 
 export interface StoredgeEvent {
   id: string
@@ -38,6 +43,10 @@ export interface StoredgeSandbox extends FaultHooks {
   event(name: string, facilityId: string, body?: Fields): StoredgeEvent
   /** Adds units, tenants and some months of billing. */
   seedFacility(facilityId: string, size?: { units?: number }): void
+  /** Answers every request with one of `GATEWAY_KINDS` for `ms`. A later call takes over, so 0 ends it. */
+  gateway(kind: string, ms: number): void
+  /** Another company's key. Its signature is accepted, and it is refused our facilities. */
+  otherAccount(): Credentials
   close(): Promise<void>
 }
 
@@ -45,9 +54,10 @@ export interface StoredgeSandbox extends FaultHooks {
 export async function startStoredgeSandbox(overrides: Partial<StoredgeOptions> = {}): Promise<StoredgeSandbox> {
   const options = { ...defaultOptions(), ...overrides }
   const random = createRandom(options.seed)
-  const data = { tables: createTables(), options }
+  const tables = createTables(options)
+  const gateway = createGateway(GATEWAY_ANSWERS)
   const facilityIds = Array.from({ length: options.facilities }, () => uuid(random))
-  const store = createStore(data, facilityIds, random)
+  const store = createStore({ tables, options }, facilityIds, random)
 
   const sandbox: StoredgeSandbox = {
     url: '',
@@ -74,10 +84,12 @@ export async function startStoredgeSandbox(overrides: Partial<StoredgeOptions> =
     seedFacility(facilityId, { units = 30 } = {}) {
       seedFacility({ store, random, facilityId, now: vendorTime(options) }, units)
     },
+    gateway: gateway.open,
+    otherAccount: () => ({ accessId: 'sandbox-other-company', secretKey: 'sandbox-other-secret' }),
     close: () => server.close(),
   }
 
-  const server = await serveOnLoopback(createApp(data, sandbox), options.port)
+  const server = await serveOnLoopback(createApp(tables, options, sandbox, gateway), options.port)
   sandbox.url = server.url
   return sandbox
 }

@@ -1,8 +1,9 @@
+import type { LagOptions } from '../../../src/sandbox/lag.ts'
 import type { RateLimit } from '../../../src/sandbox/rate-limit.ts'
 import type { ResourceName } from './resources.ts'
 
 /** One switch for each point that storEDGE's documents leave open. All but the first three may change mid-run. */
-export interface StoredgeOptions {
+export interface StoredgeOptions extends LagOptions {
   port: number
   /** Decides the credentials and all ids. Two companies need two seeds. */
   seed: number
@@ -23,6 +24,9 @@ export interface StoredgeOptions {
   /** Whether lists hold `deleted: true` rows. A single read always shows them. */
   listsDeleted: boolean
   embeddedTenant: 'partial' | 'whole'
+  embeddedUnit: 'partial' | 'whole'
+  /** Whether the URL of an image or document gets a fresh signature in each read. */
+  signedUrls: boolean
   /** Whether a change to nothing but `current_account_balance` moves the ledger's change time. */
   balanceTouchesLedger: boolean
   invoiceTouchesLedger: boolean
@@ -54,6 +58,10 @@ export function defaultOptions(): StoredgeOptions {
     onlyIds: true,
     listsDeleted: false,
     embeddedTenant: 'partial',
+    embeddedUnit: 'whole',
+    signedUrls: false,
+    readLagMs: 0,
+    newRecordDelayMs: 0,
     balanceTouchesLedger: false,
     invoiceTouchesLedger: false,
     ledgerTouchesTenantAndUnit: false,

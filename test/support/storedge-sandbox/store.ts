@@ -5,7 +5,7 @@ import { vendorTime } from './options.ts'
 import type { ResourceName } from './resources.ts'
 import { type Data, listed, present, type Row } from './tables.ts'
 import { TEMPLATES } from './templates/index.ts'
-import { type Fields, type StoredgeRecord, timeOf, timestamp, uuid } from './values.ts'
+import { DAY, type Fields, type StoredgeRecord, timeOf, timestamp, uuid } from './values.ts'
 
 /**
  * The company's data. Records come back as the API would show them: change them through `update` only.
@@ -19,6 +19,10 @@ export interface Store {
    */
   create(facilityId: string, resource: ResourceName, fields?: Fields, at?: number): StoredgeRecord
   update(resource: ResourceName, id: string, fields: Fields, at?: number): StoredgeRecord
+  /** An edit stamped a year ahead. `updated_since` goes by that stamp, until the next edit brings it back. */
+  updateAhead(resource: ResourceName, id: string, fields: Fields): StoredgeRecord
+  /** Returns a function that puts the record back as it is now, with the change time that it has now. */
+  backUp(resource: ResourceName, id: string): () => StoredgeRecord
   /** Leaves no trace. A ledger takes its invoices with it. */
   remove(resource: ResourceName, id: string): void
   get(resource: ResourceName, id: string): StoredgeRecord | undefined
@@ -54,7 +58,7 @@ export function createStore(data: Data, facilityIds: string[], random: Random): 
     if (!options.invoiceTouchesLedger) return
     for (const id of invoice.ledgerIds) {
       const ledger = existing('ledgers', id)
-      ledger.changedAt = Math.max(ledger.changedAt, at)
+      tables.ledgers.set(id, { ...ledger, changedAt: Math.max(ledger.changedAt, at) })
     }
   }
 
@@ -88,10 +92,7 @@ export function createStore(data: Data, facilityIds: string[], random: Random): 
     })
     const record = { id, ...template, ...shown }
     const row = { record, facilityId, ledgerIds, createdAt: at, changedAt: timeOf(given.updated_at) ?? at }
-    tables[resource].set(id, row)
-    if (resource === 'ledgers') followLedger(data, undefined, record, at)
-    touchLedgersOf(row, at)
-    return present(data, row)
+    return replace(resource, row, at)
   }
 
   function update(
@@ -100,16 +101,39 @@ export function createStore(data: Data, facilityIds: string[], random: Random): 
     fields: Fields,
     at = timeOf(fields.updated_at) ?? vendorTime(options),
   ): StoredgeRecord {
+    return replace(resource, edited(resource, id, fields, at), at)
+  }
+
+  function edited(resource: ResourceName, id: string, fields: Fields, at: number): Row {
     const row = existing(resource, id)
-    const before = row.record
     const { ledger_id, ...shown } = fields
-    if (ledger_id) row.ledgerIds = ledgersNamedBy(ledger_id)
-    row.record = { ...before, ...(resource === 'invoices' ? { updated_at: timestamp(at) } : {}), ...shown }
-    const onlyBalance = BALANCE in fields && isDeepStrictEqual(row.record, { ...before, [BALANCE]: fields[BALANCE] })
-    if (!onlyBalance || options.balanceTouchesLedger) row.changedAt = at
+    const record = { ...row.record, ...(resource === 'invoices' ? { updated_at: timestamp(at) } : {}), ...shown }
+    const onlyBalance = BALANCE in fields && isDeepStrictEqual(record, { ...row.record, [BALANCE]: fields[BALANCE] })
+    return {
+      ...row,
+      record,
+      ledgerIds: ledger_id ? ledgersNamedBy(ledger_id) : row.ledgerIds,
+      changedAt: onlyBalance && !options.balanceTouchesLedger ? row.changedAt : at,
+    }
+  }
+
+  /** `at` is for the records that follow this one, which must not catch its change time if that is a wrong one. */
+  function replace(resource: ResourceName, row: Row, at: number): StoredgeRecord {
+    const before = tables[resource].get(row.record.id)?.record
+    tables[resource].set(row.record.id, row)
     if (resource === 'ledgers') followLedger(data, before, row.record, at)
     touchLedgersOf(row, at)
     return present(data, row)
+  }
+
+  function updateAhead(resource: ResourceName, id: string, fields: Fields): StoredgeRecord {
+    const now = vendorTime(options)
+    return replace(resource, edited(resource, id, fields, now + 365 * DAY), now)
+  }
+
+  function backUp(resource: ResourceName, id: string): () => StoredgeRecord {
+    const row = existing(resource, id)
+    return () => replace(resource, row, vendorTime(options))
   }
 
   function remove(resource: ResourceName, id: string): void {
@@ -119,8 +143,9 @@ export function createStore(data: Data, facilityIds: string[], random: Random): 
     if (resource !== 'ledgers') return
     followLedger(data, row.record, undefined, vendorTime(options))
     for (const invoice of tables.invoices.values()) {
-      invoice.ledgerIds = invoice.ledgerIds.filter((ledgerId) => ledgerId !== id)
-      if (invoice.ledgerIds.length === 0) tables.invoices.delete(invoice.record.id)
+      const ledgerIds = invoice.ledgerIds.filter((ledgerId) => ledgerId !== id)
+      if (ledgerIds.length === 0) tables.invoices.delete(invoice.record.id)
+      else if (invoice.ledgerIds.includes(id)) tables.invoices.set(invoice.record.id, { ...invoice, ledgerIds })
     }
   }
 
@@ -133,5 +158,5 @@ export function createStore(data: Data, facilityIds: string[], random: Random): 
     return listed(data, resource, facilityId).map((row) => present(data, row))
   }
 
-  return { create, update, remove, get, all }
+  return { create, update, updateAhead, backUp, remove, get, all }
 }

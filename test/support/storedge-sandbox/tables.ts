@@ -1,8 +1,10 @@
+import { withoutPaths, withSignedUrls } from '../../../src/sandbox/disguises.ts'
+import { type LagOptions, ReplicatedRows } from '../../../src/sandbox/lag.ts'
 import type { StoredgeOptions } from './options.ts'
 import { RESOURCE_NAMES, type ResourceName } from './resources.ts'
-import { idOf, type StoredgeRecord } from './values.ts'
+import { type Fields, idOf, type StoredgeRecord } from './values.ts'
 
-/** A record with what storEDGE knows about it and does not show. */
+/** A record with what storEDGE knows about it and does not show. Replace it to change it: reads may trail. */
 export interface Row {
   record: StoredgeRecord
   facilityId: string
@@ -12,10 +14,10 @@ export interface Row {
   changedAt: number
 }
 
-export type Tables = Record<ResourceName, Map<string, Row>>
+export type Tables = Record<ResourceName, ReplicatedRows<Row>>
 
 export interface Data {
-  tables: Tables
+  tables: Record<ResourceName, Map<string, Row>>
   options: StoredgeOptions
 }
 
@@ -39,14 +41,22 @@ const PARTIAL_TENANT = [
   'current_ledger_ids',
 ]
 
+const LEFT_OUT_OF_UNIT = ['door_type', 'access_type', 'standard_rate', 'unit_type.internal_account_code']
+
 const ORDERS: Record<StoredgeOptions['order'], (rows: Row[]) => Row[]> = {
   oldest_first: (rows) => rows.sort((a, b) => a.createdAt - b.createdAt),
   newest_first: (rows) => ORDERS.oldest_first(rows).reverse(),
   changed_last: (rows) => rows.sort((a, b) => a.changedAt - b.changedAt),
 }
 
-export function createTables(): Tables {
-  return Object.fromEntries(RESOURCE_NAMES.map((name) => [name, new Map()])) as Tables
+export function createTables(lag: LagOptions): Tables {
+  return Object.fromEntries(RESOURCE_NAMES.map((name) => [name, new ReplicatedRows(lag)])) as Tables
+}
+
+/** The data as reads see it now, which is behind the present under `readLagMs` or `newRecordDelayMs`. */
+export function readable(tables: Tables, options: StoredgeOptions): Data {
+  const entries = RESOURCE_NAMES.map((name) => [name, tables[name].readable()])
+  return { tables: Object.fromEntries(entries), options }
 }
 
 export function belongsTo({ record, facilityId: home }: Row, facilityId: string): boolean {
@@ -67,9 +77,18 @@ export function present(data: Data, row: Row): StoredgeRecord {
   for (const [field, resource] of Object.entries(EMBEDDED)) {
     const related = data.tables[resource].get(idOf(shown[field]) ?? '')
     if (!related) continue
-    const copy = present(data, related)
-    const partial = resource === 'tenants' && data.options.embeddedTenant === 'partial'
-    shown[field] = partial ? Object.fromEntries(PARTIAL_TENANT.map((name) => [name, copy[name]])) : copy
+    shown[field] = asEmbedded(data.options, resource, present(data, related))
   }
   return shown
+}
+
+function asEmbedded(options: StoredgeOptions, resource: ResourceName, copy: StoredgeRecord): Fields {
+  if (resource === 'tenants' && options.embeddedTenant === 'partial')
+    return Object.fromEntries(PARTIAL_TENANT.map((name) => [name, copy[name]]))
+  return resource === 'units' && options.embeddedUnit === 'partial' ? withoutPaths(copy, LEFT_OUT_OF_UNIT) : copy
+}
+
+/** A row as it goes out in an answer. */
+export function served(data: Data, row: Row): StoredgeRecord {
+  return data.options.signedUrls ? withSignedUrls(present(data, row)) : present(data, row)
 }

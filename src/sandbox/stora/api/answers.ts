@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { type GatewayAnswers, PROXY_ANSWERS } from '../../gateway.ts'
 import type { Refusal } from '../../rate-limit.ts'
 import { type StoraOptions, vendorTime } from '../options.ts'
 import type { Fields } from '../values.ts'
@@ -48,6 +49,16 @@ export function errorAnswer(code: ErrorCode, message: string, details: Detail[] 
   const type = code === 'api_error' || code === 'internal_server_error' ? 'api_error' : 'invalid_request_error'
   const error = { code, type, message, request_id: randomUUID(), details, links: [] }
   return Response.json({ error }, { status: STATUSES[code] })
+}
+
+/** Stora's own refusals are among them, as a server that is being deployed may give one to any request. */
+export const GATEWAY_ANSWERS: GatewayAnswers = {
+  ...PROXY_ANSWERS,
+  resource_not_found: () => errorAnswer('resource_not_found', 'No such resource'),
+  invalid_endpoint: () => errorAnswer('invalid_endpoint', 'No such endpoint'),
+  forbidden: () => errorAnswer('forbidden', 'The access token may not do this'),
+  invalid_url_param: () => errorAnswer('invalid_url_param', 'Invalid parameter'),
+  invalid_token: () => errorAnswer('invalid_token', 'The access token is missing, expired or revoked'),
 }
 
 export function tooManyRequests(options: StoraOptions, { limit, waitMs }: Refusal): Response {

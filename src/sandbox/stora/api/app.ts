@@ -1,6 +1,7 @@
 import { type Context, Hono } from 'hono'
 import { type LoggedCall, logCalls } from '../../calls.ts'
 import { type ApiFault, type FaultHooks, injectFaults } from '../../faults.ts'
+import type { Gateway } from '../../gateway.ts'
 import type { SandboxEnv } from '../../loopback.ts'
 import { createRateLimiter } from '../../rate-limit.ts'
 import { vendorTime } from '../options.ts'
@@ -16,7 +17,11 @@ import { authenticate } from './tokens.ts'
 
 const BASE = `/${API_VERSION}`
 
-export function createApp(state: ApiState, controls: FaultHooks & { calls: LoggedCall[] }): Hono<SandboxEnv> {
+export function createApp(
+  state: ApiState,
+  controls: FaultHooks & { calls: LoggedCall[] },
+  gateway: Gateway,
+): Hono<SandboxEnv> {
   const { options, tokens } = state
   const admit = createRateLimiter()
   const idempotency = createIdempotency(options)
@@ -40,6 +45,7 @@ export function createApp(state: ApiState, controls: FaultHooks & { calls: Logge
     stampDate(c)
     return next()
   })
+  app.use(gateway.middleware)
   app.use(injectFaults(controls, wordFault))
   app.use(async (c, next) => {
     // Again, as `intercept` may have waited. An answer that `afterRead` holds keeps the time at which it was read.

@@ -1,6 +1,6 @@
 import type { StoraOptions } from '../options.ts'
 import { RESOURCES, type ResourceName } from '../resources.ts'
-import type { Row } from '../tables.ts'
+import { find, type Row } from '../tables.ts'
 import { idOf, type StoraRecord, timeOf } from '../values.ts'
 import { badParameter } from './answers.ts'
 import type { Query } from './query.ts'
@@ -39,12 +39,17 @@ function filter(state: ApiState, resource: ResourceName, name: string, text: str
   return ({ changedAt }) => changedAt >= bound
 }
 
-function filteredValue({ store }: ApiState, resource: ResourceName, record: StoraRecord, name: string): string {
+function filteredValue(
+  { tables, options }: ApiState,
+  resource: ResourceName,
+  record: StoraRecord,
+  name: string,
+): string {
   if (name.endsWith('_id')) {
     const relation = name.slice(0, -'_id'.length)
     // An allocation has its contact and site through its tenancy.
     const throughTenancy = resource === 'unit_allocations' && !(relation in record)
-    return idOf((throughTenancy ? store.get('tenancies', idOf(record.tenancy)) : record)?.[relation])
+    return idOf((throughTenancy ? find(tables, options, 'tenancies', idOf(record.tenancy)) : record)?.[relation])
   }
   // The filter's spelling is documented, whichever one the bodies use.
   if (resource === 'units' && record[name] === 'overlocked') return 'overlock'

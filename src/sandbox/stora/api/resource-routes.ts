@@ -1,8 +1,8 @@
 import { type Context, Hono } from 'hono'
 import { createRandom } from '../../random.ts'
-import { type Expansion, render } from '../render.ts'
+import { asSent, type Expansion, render } from '../render.ts'
 import { RESOURCE_NAMES, RESOURCES, type ResourceName, readScope } from '../resources.ts'
-import { present } from '../tables.ts'
+import { find, present, readable } from '../tables.ts'
 import { idOf, listOf, type StoraRecord } from '../values.ts'
 import { ApiError, answer } from './answers.ts'
 import { filterNames } from './filters.ts'
@@ -11,8 +11,9 @@ import { checkParameters, LIST_PARAMETERS, parseExpand } from './query.ts'
 import type { ApiState } from './state.ts'
 import { requireScopes } from './tokens.ts'
 
-export function resourceRoutes(state: ApiState): Hono {
-  const { options, store, tables, tokens } = state
+export function resourceRoutes(account: ApiState): Hono {
+  const state = { ...account, tables: readable(account.tables) }
+  const { options, tables, tokens } = state
   // Its own sequence, so that reading never changes the data that a seed gives.
   const tieBreaker = createRandom(options.seed)
 
@@ -25,9 +26,18 @@ export function resourceRoutes(state: ApiState): Hono {
   }
 
   function named(c: Context, resource: ResourceName): StoraRecord {
-    const record = store.get(resource, c.req.param('id') ?? '')
+    const record = find(tables, options, resource, c.req.param('id') ?? '')
     if (!record) throw new ApiError('resource_not_found', `No such ${RESOURCES[resource].singular}`)
     return record
+  }
+
+  function served(
+    resource: ResourceName,
+    record: StoraRecord,
+    expansion: Expansion,
+    lineLimit: number | null,
+  ): StoraRecord {
+    return asSent(render(tables, options, resource, record, expansion, lineLimit), options, options.readTimePrecision)
   }
 
   function list(c: Context, resource: ResourceName, wrapper: string): Response {
@@ -35,7 +45,7 @@ export function resourceRoutes(state: ApiState): Hono {
     const only = resource === 'order_line_items' ? listOf(named(c, 'orders').line_items).map(idOf) : undefined
     const { rows, pagination } = listPage(state, tieBreaker, resource, c.req.query(), only)
     const records = rows.map((row) =>
-      render(store, resource, present(tables, options, resource, row), expansion, options.embedLimit),
+      served(resource, present(tables, options, resource, row), expansion, options.embedLimit),
     )
     return answer({ [wrapper]: records }, 200, { pagination })
   }
@@ -45,7 +55,7 @@ export function resourceRoutes(state: ApiState): Hono {
       throw new ApiError('invalid_endpoint', 'No such endpoint')
     }
     const expansion = admit(c, resource, [])
-    return answer({ [wrapper]: render(store, resource, named(c, resource), expansion, null) })
+    return answer({ [wrapper]: served(resource, named(c, resource), expansion, null) })
   }
 
   // Stages come first, or `/deals/:id` would take them.

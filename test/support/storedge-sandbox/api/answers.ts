@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { STATUS_CODES } from 'node:http'
 import type { Context } from 'hono'
+import { type GatewayAnswers, PROXY_ANSWERS } from '../../../../src/sandbox/gateway.ts'
 import type { Fields } from '../values.ts'
 
 const ERRORS = {
@@ -14,6 +15,10 @@ const ERRORS = {
 }
 
 type ErrorKind = keyof typeof ERRORS
+
+/** One wording for a missing record and a missing path, so that a client cannot tell which it met. */
+export const NOT_FOUND = 'Resource not found'
+export const NO_ACCESS = 'This key has no access to that facility'
 
 export class ApiError extends Error {
   readonly kind: ErrorKind
@@ -45,6 +50,15 @@ export function errorAnswer(c: Context, kind: ErrorKind, message: string): Respo
   const wording = metaFor(c, status === 401 ? 400 : status)
   const meta = { ...wording, status_code: status, error_code: code, message, request_id: randomUUID() }
   return Response.json({ meta }, { status })
+}
+
+/** storEDGE's own refusals are among them, as a server that is being deployed may give one to any request. */
+export const GATEWAY_ANSWERS: GatewayAnswers = {
+  ...PROXY_ANSWERS,
+  code_2: (c) => errorAnswer(c, 'oauth', 'Invalid OAuth Request'),
+  code_4: (c) => errorAnswer(c, 'bad_parameter', 'Invalid parameter'),
+  code_9: (c) => errorAnswer(c, 'not_found', NOT_FOUND),
+  code_13: (c) => errorAnswer(c, 'forbidden', NO_ACCESS),
 }
 
 /** Throttling is undocumented, so this gives no envelope and no hint of how long to wait. */

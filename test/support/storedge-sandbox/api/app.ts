@@ -1,17 +1,19 @@
 import { type Context, Hono } from 'hono'
 import { type LoggedCall, logCalls } from '../../../../src/sandbox/calls.ts'
 import { type ApiFault, type FaultHooks, injectFaults } from '../../../../src/sandbox/faults.ts'
+import type { Gateway } from '../../../../src/sandbox/gateway.ts'
 import type { SandboxEnv } from '../../../../src/sandbox/loopback.ts'
 import { createRateLimiter } from '../../../../src/sandbox/rate-limit.ts'
-import { vendorTime } from '../options.ts'
-import type { Data } from '../tables.ts'
-import { ApiError, errorAnswer, tooManyRequests } from './answers.ts'
+import { type StoredgeOptions, vendorTime } from '../options.ts'
+import { readable, type Tables } from '../tables.ts'
+import { ApiError, errorAnswer, NO_ACCESS, NOT_FOUND, tooManyRequests } from './answers.ts'
 import { type Credentials, createVerifier } from './oauth.ts'
-import { facilityRoutes, NOT_FOUND } from './routes.ts'
+import { facilityRoutes } from './routes.ts'
 
 interface Controls extends Credentials, FaultHooks {
   facilityIds: string[]
   calls: LoggedCall[]
+  otherAccount(): Credentials
 }
 
 // These reshape a real answer. Ignoring them would let a client pass here and fail there.
@@ -32,10 +34,14 @@ function checkDialect(c: Context): void {
   if (unmodelled) throw new ApiError('bad_parameter', `The sandbox does not model ${unmodelled}`)
 }
 
-export function createApp(data: Data, controls: Controls): Hono<SandboxEnv> {
-  const { options } = data
+export function createApp(
+  tables: Tables,
+  options: StoredgeOptions,
+  controls: Controls,
+  gateway: Gateway,
+): Hono<SandboxEnv> {
   const admit = createRateLimiter()
-  const verify = createVerifier(controls, options)
+  const verify = createVerifier([controls, controls.otherAccount()], options)
   const app = new Hono<SandboxEnv>()
 
   function stampDate(c: Context<SandboxEnv>): void {
@@ -48,20 +54,25 @@ export function createApp(data: Data, controls: Controls): Hono<SandboxEnv> {
     stampDate(c)
     return next()
   })
+  app.use(gateway.middleware)
   app.use(injectFaults(controls, wordFault))
   app.use(async (c, next) => {
     // Again, as `intercept` may have waited.
     stampDate(c)
     if (options.rateLimit && admit(options.rateLimit)) return tooManyRequests()
-    verify(c.env.incoming)
+    const signer = verify(c.env.incoming)
     checkDialect(c)
+    if (signer !== controls) throw new ApiError('forbidden', NO_ACCESS)
     return next()
   })
   app.use('/v1/:facility/*', (c, next) => {
     if (controls.facilityIds.includes(c.req.param('facility'))) return next()
-    throw new ApiError('forbidden', 'This key has no access to that facility')
+    throw new ApiError('forbidden', NO_ACCESS)
   })
-  app.route('/v1/:facility', facilityRoutes(data, controls.facilityIds))
+  app.route(
+    '/v1/:facility',
+    facilityRoutes(() => readable(tables, options), options, controls.facilityIds),
+  )
 
   app.notFound((c) => errorAnswer(c, 'not_found', NOT_FOUND))
   app.onError((error, c) =>

@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
 import type { StoredgeOptions } from '../options.ts'
 import type { ResourceName } from '../resources.ts'
-import { type Data, present, type Row } from '../tables.ts'
+import { type Data, type Row, served } from '../tables.ts'
 import { FACILITY_ZONE, timeOf } from '../values.ts'
 import { ApiError, answer } from './answers.ts'
 
@@ -42,12 +42,12 @@ export function listAnswer(c: Context, data: Data, resource: ResourceName, rows:
   if (c.req.query('sort') !== undefined) throw new ApiError('bad_sort', 'This collection cannot be sorted')
   const matching = filtered(c, options, resource, rows)
   if (resource === 'invoices' && !options.invoicePaging) {
-    return answer(c, { invoices: matching.map((row) => present(data, row)) })
+    return answer(c, { invoices: matching.map((row) => served(data, row)) })
   }
   const page = countParameter(c, 'page', 1)
   const size = Math.min(countParameter(c, 'per_page', DEFAULT_PAGE_SIZE), options.maxPageSize)
   const pages = Math.max(1, Math.ceil(matching.length / size))
-  const records = matching.slice((page - 1) * size, page * size).map((row) => present(data, row))
+  const records = matching.slice((page - 1) * size, page * size).map((row) => served(data, row))
   const pagination = {
     current_page: page,
     total_pages: pages,

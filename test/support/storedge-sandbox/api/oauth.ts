@@ -53,13 +53,17 @@ function signatureOf(method: string, url: URL, protocol: Pair[], secretKey: stri
     .digest('base64')
 }
 
-/** The returned function throws unless the request is freshly and correctly signed. */
-export function createVerifier(credentials: Credentials, options: StoredgeOptions): (request: IncomingMessage) => void {
+/** The returned function throws unless the request is freshly and correctly signed, and says by whom. */
+export function createVerifier(
+  known: Credentials[],
+  options: StoredgeOptions,
+): (request: IncomingMessage) => Credentials {
   const usedNonces = new Set<string>()
   return ({ method = '', url, headers }) => {
     const parameters = headerParameters(headers.authorization)
     const required = (name: string): string => parameters.get(name) || refuse(`${name} is missing`)
-    if (required('oauth_consumer_key') !== credentials.accessId) refuse('unknown access id')
+    const credentials =
+      known.find(({ accessId }) => accessId === required('oauth_consumer_key')) ?? refuse('unknown access id')
     if (required('oauth_signature_method') !== 'HMAC-SHA1') refuse('only HMAC-SHA1 is accepted')
     if ((parameters.get('oauth_version') ?? '1.0') !== '1.0') refuse('oauth_version must be 1.0')
     if (parameters.get('oauth_token')) refuse('a one-legged request has no token')
@@ -81,5 +85,6 @@ export function createVerifier(credentials: Credentials, options: StoredgeOption
     const nonce = required('oauth_nonce')
     if (usedNonces.has(nonce)) refuse('oauth_nonce has been used before')
     usedNonces.add(nonce)
+    return credentials
   }
 }

@@ -1,8 +1,9 @@
 import { type Context, Hono } from 'hono'
+import type { StoredgeOptions } from '../options.ts'
 import { RESOURCE_NAMES, type ResourceName, singular } from '../resources.ts'
-import { belongsTo, type Data, listed, present, type Row } from '../tables.ts'
+import { belongsTo, type Data, listed, type Row, served } from '../tables.ts'
 import { FACILITY_ZONE, type Fields } from '../values.ts'
-import { ApiError, answer } from './answers.ts'
+import { ApiError, answer, NOT_FOUND } from './answers.ts'
 import { listAnswer } from './listing.ts'
 
 const SUBSETS: [ResourceName, string, (record: Fields) => unknown][] = [
@@ -15,21 +16,18 @@ const SUBSETS: [ResourceName, string, (record: Fields) => unknown][] = [
   ['leads', 'inquiries', (lead) => !lead.closed && !lead.unit],
 ]
 
-/** One wording for a missing record and a missing path, so that a client cannot tell which it met. */
-export const NOT_FOUND = 'Resource not found'
-
 /** To be mounted below `/v1/:facility`. */
-export function facilityRoutes(data: Data, facilityIds: string[]): Hono {
-  const { tables, options } = data
+export function facilityRoutes(readable: () => Data, options: StoredgeOptions, facilityIds: string[]): Hono {
   const routes = new Hono()
   const facilityOf = (c: Context): string => c.req.param('facility') ?? ''
 
   function list(c: Context, resource: ResourceName, keep: (row: Row) => unknown = () => true): Response {
+    const data = readable()
     return listAnswer(c, data, resource, listed(data, resource, facilityOf(c)).filter(keep))
   }
 
   function named(c: Context, resource: ResourceName): Row {
-    const row = tables[resource].get(c.req.param('id') ?? '')
+    const row = readable().tables[resource].get(c.req.param('id') ?? '')
     if (!row || !belongsTo(row, facilityOf(c))) throw new ApiError('not_found', NOT_FOUND)
     return row
   }
@@ -54,7 +52,7 @@ export function facilityRoutes(data: Data, facilityIds: string[]): Hono {
     if (resource !== 'invoices') routes.get(`/${resource}`, (c) => list(c, resource))
     routes.get(`/${resource}/:id`, (c) => {
       if (options.singleReads !== 'all' && !options.singleReads.includes(resource)) return c.notFound()
-      return answer(c, { [singular(resource)]: present(data, named(c, resource)) })
+      return answer(c, { [singular(resource)]: served(readable(), named(c, resource)) })
     })
   }
   return routes
