@@ -1,5 +1,6 @@
-import { startStoraSandbox } from '../../src/sandbox/stora/index.ts'
-import { post, SECRET } from '../support/stora.ts'
+import { fileUrl, GATEWAY_KINDS, RESOURCE_NAMES, startStoraSandbox } from '../../src/sandbox/stora/index.ts'
+import { RESOURCES } from '../../src/sandbox/stora/resources.ts'
+import { iso, post, SECRET } from '../support/stora.ts'
 
 const EDITS = {
   contacts: (n) => ({ full_name: `Customer ${n}` }),
@@ -12,14 +13,19 @@ const EDITS = {
   }),
 }
 
+const RELATIONS = {
+  contacts: {},
+  tenancies: { contact: 'contacts', subscription: 'subscriptions' },
+  subscriptions: { contact: 'contacts', tenancy: 'tenancies' },
+  invoices: { contact: 'contacts', subscription: 'subscriptions' },
+}
+
 /** Stora with every unknown decided by the seed, as the simulation drives it. */
-export async function storaVendor(random, seed) {
+async function start(random, seed, switches) {
   const resources = Object.keys(EDITS)
   const kinds = Object.fromEntries(resources.map((name) => [name, random.pick(['filter', 'sort', 'neither'])]))
   const withKind = (kind) => resources.filter((name) => kinds[name] === kind)
-  const sandbox = await startStoraSandbox({
-    seed,
-    rateLimit: null,
+  const drawn = {
     maxPageSize: random.pick([4, 7, 100]),
     timeFilter: Object.fromEntries(
       withKind('filter').map((name) => [name, random.pick(['updated_since', 'updated_after'])]),
@@ -31,19 +37,48 @@ export async function storaVendor(random, seed) {
     invoiceUpdatedAt: random.chance(0.3),
     expandable: random.pick(['all', 'confirmed']),
     webhookRelations: random.pick(['stubs', 'expanded']),
+  }
+  const sandbox = await startStoraSandbox({
+    ...drawn,
+    seed,
+    rateLimit: null,
     deleteEvents: true,
+    embeddedCopies: switches.abridged ? 'abridged' : 'whole',
+    eventTimePrecision: switches.eventMilliseconds ? 'milliseconds' : 'seconds',
+    readTimePrecision: switches.readMilliseconds ? 'milliseconds' : 'seconds',
+    signedUrls: Boolean(switches.signedUrls),
   })
   const { store } = sandbox
-  for (const resource of resources) {
-    for (let n = 0; n < 20; n += 1) {
-      const createdAt = new Date(sandbox.now().getTime() - (2 + Math.floor(n / 2)) * 3_600_000)
-      store.create(resource, { created_at: createdAt.toISOString().replace(/\.\d+/, '') })
-    }
+  const idsOf = (records) => records.map(({ id }) => id).sort()
+  const changeableIds = (resource) => idsOf(store.all(resource))
+
+  function create(resource, fields = {}) {
+    // Relations favour the records that change most, so that embedded copies race their own events.
+    const relations = Object.entries(RELATIONS[resource]).map(([name, target]) => {
+      const id = random.pick(changeableIds(target).slice(0, 4))
+      return [name, id ? { id } : null]
+    })
+    const document = resource === 'contacts' && { metadata: { proof_of_address: fileUrl(`${random.hex(8)}.pdf`) } }
+    return store.create(resource, { ...Object.fromEntries(relations), ...document, ...fields }).id
   }
+
+  const hoursAgo = (hours) => ({ created_at: iso(sandbox.now().getTime() - hours * 3_600_000) })
+  store.create('sites', hoursAgo(24))
+  for (const resource of resources) for (let n = 0; n < 20; n += 1) create(resource, hoursAgo(2 + Math.floor(n / 2)))
+  // Only now, as these records are meant to be hours old.
+  Object.assign(sandbox.options, {
+    readLagMs: switches.readLagMs ?? 0,
+    newRecordDelayMs: switches.newRecordDelayMs ?? 0,
+  })
   return {
     name: 'stora',
     sandbox,
+    drawn,
     resources,
+    checked: [...resources, 'sites'],
+    identifiedBy: 'sites',
+    abridges: switches.abridged,
+    edits: EDITS,
     faults: ['500', '503', 'api_error', 'html', 'half_body', 'reset'],
     env: {
       STORA_API_URL: sandbox.url,
@@ -52,10 +87,13 @@ export async function storaVendor(random, seed) {
       STORA_RATE_LIMIT: '5000/s',
     },
     all: (resource) => store.all(resource),
-    create: (resource) => store.create(resource).id,
-    edit: (resource, id, n) => store.update(resource, id, EDITS[resource](n)),
-    remove: (resource, id) => store.remove(resource, id),
-    event: (resource, id) => sandbox.event('thing.changed', resource, id),
+    changeableIds,
+    create,
+    event: (resource, id, verb) => sandbox.event(`${RESOURCES[resource].singular}.${verb}`, resource, id),
     deliver: async (url, event) => (await post(url, event)).status,
+    otherAccountSettings: () => ({ STORA_ACCESS_TOKEN: sandbox.otherAccount().token }),
+    otherAccountIds: () => RESOURCE_NAMES.flatMap((resource) => idsOf(sandbox.otherAccount().store.all(resource))),
   }
 }
+
+export const stora = { start, gatewayKinds: GATEWAY_KINDS }

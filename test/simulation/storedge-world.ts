@@ -1,5 +1,6 @@
+import { fileUrl } from '../../src/sandbox/disguises.ts'
 import { postEvent, storedgeSettings } from '../support/storedge.ts'
-import { startStoredgeSandbox } from '../support/storedge-sandbox/index.ts'
+import { GATEWAY_KINDS, startStoredgeSandbox } from '../support/storedge-sandbox/index.ts'
 
 const EDITS = {
   tenants: (n) => ({ last_name: `Customer ${n}` }),
@@ -9,14 +10,19 @@ const EDITS = {
 }
 
 /** storEDGE with two facilities, as the simulation drives it. */
-export async function storedgeVendor(random, seed) {
-  const sandbox = await startStoredgeSandbox({
-    seed,
+async function start(random, seed, switches) {
+  const drawn = {
     maxPageSize: random.pick([4, 7, 100]),
     order: random.pick(['oldest_first', 'newest_first', 'changed_last']),
     updatedSince: random.pick(['inclusive', 'exclusive', 'ignored']),
     embeddedTenant: random.pick(['partial', 'whole']),
     clockSkewSeconds: random.pick([-86_400, 0, 86_400]),
+  }
+  const sandbox = await startStoredgeSandbox({
+    ...drawn,
+    seed,
+    embeddedUnit: switches.abridged ? 'partial' : 'whole',
+    signedUrls: Boolean(switches.signedUrls),
   })
   const { store, facilityIds } = sandbox
   const facilityOf = (resource, id) =>
@@ -26,16 +32,29 @@ export async function storedgeVendor(random, seed) {
     facilityIds.map((facility) => [facility, store.create(facility, 'ledgers', { active: false })]),
   )
   const fixed = [...anchors.values()].flatMap(({ id, tenant, unit }) => [id, tenant.id, unit.id])
+  const changeableIds = (resource, facility) =>
+    store
+      .all(resource, facility)
+      .map(({ id }) => id)
+      .filter((id) => !fixed.includes(id))
+      .sort()
   function create(resource) {
     const facility = random.pick(facilityIds)
-    const { id, tenant, unit } = anchors.get(facility)
+    // Ledgers favour the records that change most, so that embedded copies race their own reads.
+    const often = (target) => ({ id: random.pick(changeableIds(target, facility).slice(0, 2)) })
     const fields = {
-      ledgers: { active: false, tenant: { id: tenant.id }, unit: { id: unit.id } },
-      invoices: { ledger_id: id },
+      units: () => ({ photo_url: fileUrl(`${random.hex(8)}.jpg`) }),
+      ledgers: () => ({ active: false, tenant: often('tenants'), unit: often('units') }),
+      invoices: () => ({ ledger_id: anchors.get(facility).id }),
     }
-    return store.create(facility, resource, fields[resource]).id
+    return store.create(facility, resource, fields[resource]?.()).id
   }
   for (const resource of Object.keys(EDITS)) for (let n = 0; n < 24; n += 1) create(resource)
+  // Only now, so that the first read finds these records.
+  Object.assign(sandbox.options, {
+    readLagMs: switches.readLagMs ?? 0,
+    newRecordDelayMs: switches.newRecordDelayMs ?? 0,
+  })
   const reduced = (record) => ({
     ...record,
     ...Object.fromEntries(
@@ -45,19 +64,35 @@ export async function storedgeVendor(random, seed) {
   return {
     name: 'storedge',
     sandbox,
+    drawn,
     resources: Object.keys(EDITS),
-    fixed,
+    checked: Object.keys(EDITS),
+    identifiedBy: 'facilities',
+    abridges: switches.abridged || drawn.embeddedTenant === 'partial',
+    edits: EDITS,
     faults: ['500', '503', 'html', 'half_body', 'reset'],
     env: { ...storedgeSettings(sandbox), STOREDGE_KEEP_SENSITIVE: 'true' },
     all: (resource) => store.all(resource).map(reduced),
     create,
-    edit: (resource, id, n) => store.update(resource, id, EDITS[resource](n)),
-    remove: (resource, id) => store.remove(resource, id),
+    changeableIds,
     // storEDGE has no invoice events.
     event: (resource, id) =>
       resource === 'invoices'
         ? undefined
         : sandbox.event('thing.changed', facilityOf(resource, id), { [`${resource.slice(0, -1)}_id`]: id }),
     deliver: postEvent,
+    otherAccountSettings() {
+      const { accessId, secretKey } = sandbox.otherAccount()
+      return { STOREDGE_ACCESS_ID: accessId, STOREDGE_SECRET_KEY: secretKey }
+    },
+    // The other company's key reads nothing here.
+    otherAccountIds: () => [],
   }
+}
+
+export const storedge = {
+  start,
+  gatewayKinds: GATEWAY_KINDS,
+  // Its events carry ids only, and its reads always have milliseconds.
+  lacksSwitches: ['eventMilliseconds', 'readMilliseconds'],
 }
