@@ -1,0 +1,55 @@
+import { expect, test } from 'vitest'
+import { serve } from '../support/cli.ts'
+import { succeed, UNSCHEDULED, untilIdle } from './commands.ts'
+import { releases } from './releases.ts'
+import { expectEqualToVendor, expectReaderReads, expectViewsAnswer } from './stored/checks.ts'
+import { loadRelease } from './stored/load.ts'
+import { remember, tablesHolding } from './stored/rows.ts'
+
+/** Work moves these on. Every other table holds data that must stay as it is. */
+const BOOKKEEPING = /^unitmirror\.(connections|record_states|lists|nested_lists|budgets|leases)$/
+
+test.for(releases())('stored data opens whole: the database that $version wrote', async (release) => {
+  const world = await loadRelease(release)
+  const { db, sandbox, contents, readerUrl } = world
+  const { connection, queued, pending, walk, forgotten } = contents
+  const env = { ...UNSCHEDULED, DATABASE_URL: db.url, ENCRYPTION_KEY: contents.encryptionKey, RETENTION_DAYS: '36500' }
+  const stored = await remember(db.sql)
+
+  await succeed(['migrate'], env)
+  expect(await stored.lost(), 'rows that migrating lost or altered').toEqual([])
+  await expectViewsAnswer(world)
+  await expectReaderReads(world)
+
+  // The workers take up what the release left unfinished, with the token that it stored.
+  const server = await serve('start', env)
+  await untilIdle(db)
+  expect(await db.value('select status from unitmirror.events where id = $1', [queued.event])).toBe('applied')
+  expect(await db.value('select outcome from unitmirror.runs where id = $1', [walk.run])).toBe('succeeded')
+  const pages = sandbox.calls.filter(({ path }) => path === walk.path).map(({ query }) => Number(query.page))
+  expect(pages[0], 'the page at which the walk resumed').toBe(walk.nextPage)
+  await expectEqualToVendor(world)
+
+  // The stored webhook secret lets in an event that is full of the forgotten details. Then everything is read again.
+  const event = sandbox.event('contact.updated', 'contacts', forgotten.contact)
+  expect(await sandbox.deliver(event, `${server.url}/webhooks/${connection}`, contents.webhookSecret)).toEqual([200])
+  await untilIdle(db)
+  await server.stop()
+  await succeed(['sync', '--full'], env)
+  await succeed(['verify'], env)
+  await expectEqualToVendor(world)
+  expect(await tablesHolding(db.sql, forgotten.marker), 'tables with forgotten details').toEqual([])
+
+  const behind = [queued.record, pending.record, walk.unreadRecord].sort()
+  expect(await stored.changed(), 'records with a new version').toEqual(behind)
+  const movedOn = ({ table, row }) =>
+    BOOKKEEPING.test(table) ||
+    (table.startsWith('stora.') && behind.includes(row.id)) ||
+    (table === 'unitmirror.events' && row.id === queued.event) ||
+    (table === 'unitmirror.runs' && row.id === walk.run)
+  const lost = (await stored.lost()).filter((entry) => !movedOn(entry))
+  expect(lost, 'rows that syncing lost or altered').toEqual([])
+
+  // The login is still known as ours, so its password can be reset.
+  expect(JSON.parse(await succeed(['reader', readerUrl.username, '--json'], env)).created).toBe(false)
+})
