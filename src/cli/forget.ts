@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import type { App } from '../app/app.ts'
-import { personalDataOf } from '../mirror/erasure.ts'
+import { personalDataOf } from '../mirror/erasure/register.ts'
 import { forget } from '../mirror/forget.ts'
 import { vendors } from '../sources/kinds.ts'
 import { Failure, UsageError } from '../support/errors.ts'
@@ -18,7 +18,8 @@ interface Options {
 interface Match {
   connection: string
   id: string
-  vendor: (typeof vendors)[number]
+  /** Found only by an address in the history. */
+  former: boolean
 }
 
 /** Needs no credentials, so it also works for a connection that was removed. */
@@ -27,29 +28,39 @@ async function findPeople({ database: { sql } }: App, who: string, connection?: 
   for (const vendor of vendors) {
     const people = personalDataOf(vendor)?.resource
     if (!people) continue
-    const rows = await sql<{ connection: string; id: string }[]>`
-      select connection_id as connection, id from ${sql(vendor.name)}.${sql(people)}
-      where (id = ${who} or lower(email) = lower(${who})) and connection_id = coalesce(${connection ?? null}, connection_id)`
-    matches.push(...rows.map((row) => ({ ...row, vendor })))
+    const addresses = await sql<(Match & { email: string | null })[]>`
+      select connection_id as connection, id, address.email, address.former
+      from ${sql(vendor.name)}.${sql(people)} person cross join lateral (
+        select person.email, false as former
+        union select past.raw ->> 'email', true from unitmirror.past_versions past
+        where past.connection_id = person.connection_id and past.resource = ${people} and past.id = person.id
+      ) as address
+      where connection_id = coalesce(${connection ?? null}, connection_id) order by connection_id, id, former`
+    for (const { email, ...match } of addresses) {
+      // Compared here, since lower() in Postgres knows only ASCII in some locales.
+      if (match.id !== who && email?.trim().toLowerCase() !== who.toLowerCase()) continue
+      if (!matches.some(({ id, connection }) => id === match.id && connection === match.connection)) matches.push(match)
+    }
   }
   return matches
+}
+
+function describeChoice({ id, connection, former }: Match): string {
+  return `${id} --connection ${connection}${former ? '  # had this address before' : ''}`
 }
 
 async function forgetOne(app: App, who: string, options: Options): Promise<boolean> {
   const matches = await findPeople(app, who.replace(/^(contacts|tenants):/, ''), options.connection)
   const [match] = matches
-  const rules = match && personalDataOf(match.vendor)
-  if (!match || !rules)
-    throw new Failure('The mirror holds no such contact. Check the id, or run `unitmirror sync` first.')
-  if (matches.length > 1) {
-    const choices = matches.map(({ id, connection }) => `${id} --connection ${connection}`).join('\n  ')
-    throw new UsageError(`Several contacts match. Forget each by one of:\n  ${choices}`)
-  }
-  const { id, connection, vendor } = match
+  if (!match) throw new Failure('The mirror holds no such contact. Check the id, or run `unitmirror sync` first.')
+  if (matches.length > 1)
+    throw new UsageError(
+      `Several contacts match. Forget each by one of:\n  ${matches.map(describeChoice).join('\n  ')}`,
+    )
+  const { id, connection } = match
   if (!options.yes)
     await confirm(`Erase the personal details of ${id} in "${connection}" for good?`, app.lifetime.signal)
-  const owner = (await app.directory.find(connection)) ?? { id: connection, resources: vendor.resources }
-  const { rows, versions, events } = await forget(app.database.sql, owner, rules, id)
+  const { rows, versions, events } = await forget(app.database.sql, connection, id)
   if (options.json) printJson({ connection, id, rows, versions, events })
   else
     print(
@@ -62,7 +73,7 @@ export function registerForget(program: Command): void {
   program
     .command('forget')
     .description("erase one contact's personal details from tables, history and events; amounts stay")
-    .argument('<contact>', "the contact's id or email address")
+    .argument('<contact>', "the contact's id, or a present or former email address")
     .option('--connection <name>', "the contact's connection")
     .option('--yes', 'do not ask for confirmation')
     .option(...JSON_FLAG)

@@ -3,7 +3,7 @@ import type { Resource } from '../sources/resource.ts'
 import { groupBy } from '../support/collections.ts'
 import { blankState, decide, type RecordState } from './decide.ts'
 import { findDrift } from './drift.ts'
-import { type Forgotten, loadForgotten, withoutForgotten } from './erasure.ts'
+import { screen } from './erasure/screen.ts'
 import type { Content, Observation } from './observation.ts'
 import { type Row, rowOf } from './rows.ts'
 import { childValues, execute, recordValues, statementsFor } from './statements.ts'
@@ -29,7 +29,9 @@ export interface WriteOptions {
   /** Identifies the walk that listed these records, by the time at which it began. */
   walkMs?: number
   /** Checkpoints and statuses that must commit with the rows, or not at all. */
-  alongside?(tx: Transaction, changes: Change[], forgotten: Forgotten): Promise<unknown>
+  alongside?(tx: Transaction, changes: Change[]): Promise<unknown>
+  /** The stored events that this write applies, from which forgotten people are erased too. */
+  events?: { id: string; body: Buffer }[]
 }
 
 function fold(observations: Observation[], stored: RecordState[], now: number, walkMs?: number): Change[] {
@@ -143,12 +145,12 @@ export function write(
     observations.map(({ resource, id }) => [keyOf(resource.name, id), { resource: resource.name, id }]),
   )
   return sql.begin(async (tx) => {
-    const [now, forgotten, stored] = await Promise.all([
+    const [now, screened, stored] = await Promise.all([
       takeTurn(tx, connectionId),
-      loadForgotten(tx, connectionId),
+      screen(tx, connectionId, observations, options.events),
       loadStates(tx, connectionId, [...keys.values()]),
     ])
-    const changes = fold(withoutForgotten(observations, forgotten), stored, now, options.walkMs)
+    const changes = fold(screened.observations, stored, now, options.walkMs)
     const byResource = [...groupBy(changes, (change) => change.resource)]
     for (const [resource, own] of byResource) await mendDrift(tx, connectionId, resource, own, now)
     // Sent together and run in this order, which saves a round trip for each.
@@ -159,8 +161,9 @@ export function write(
         connectionId,
         changes.map((change) => change.state),
       ),
-      options.alongside?.(tx, changes, forgotten),
+      options.alongside?.(tx, changes),
     ])
+    await screened.eraseStored(tx)
     return changes
   })
 }

@@ -53,11 +53,16 @@ export interface PersonalData {
   /** The resource whose records are people. All of a person's fields are erased but `keep`. */
   resource: string
   keep: string[]
-  /** The fields by which other records say whose they are, and what is erased in those records. */
+  /** The fields by which a record names the person whose it is, or the record that it is about. */
   owners: string[]
+  /** The fields that tell whose a record is where none of `owners` is filled, as an invoice's subscription does. */
+  fallbackOwners: string[]
+  /** What is erased in a person's records, besides links. */
   erase: string[]
-  /** A person's records that others can be about, as a note is about a subscription. */
-  through: string[]
+  /** Fields that embed what is no customer's, such as a site. Its links stay. */
+  shared: string[]
+  /** Whether an event's word is enough to make a record a person's, and so to erase it for good. */
+  trustsEvents: boolean
 }
 
 /** What all resources of one source have in common. */

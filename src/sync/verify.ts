@@ -1,6 +1,6 @@
 import { databaseNow } from '../db/client.ts'
 import { findDrift } from '../mirror/drift.ts'
-import { loadForgotten, withoutForgotten } from '../mirror/erasure.ts'
+import { screen } from '../mirror/erasure/screen.ts'
 import { type Copy, isTombstone } from '../mirror/observation.ts'
 import { rowOf } from '../mirror/rows.ts'
 import { execute, ownRows, rowsWithStates } from '../mirror/statements.ts'
@@ -51,7 +51,7 @@ function setOf(sets: Map<string, Set<string>>, name: string): Set<string> {
 async function compare(comparison: Comparison, copies: Copy[]): Promise<void> {
   const { sql, connection } = comparison.session
   for (const [resource, own] of groupBy(
-    withoutForgotten(copies, await loadForgotten(sql, connection.id)),
+    (await screen(sql, connection.id, copies)).observations,
     (copy) => copy.resource,
   )) {
     const listed = setOf(comparison.listed, resource.name)

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { databaseNow, isOutage, type Queryable, type Sql } from '../../db/client.ts'
-import { eraseInEvents } from '../../mirror/erasure.ts'
+import { screenEvents } from '../../mirror/erasure/screen.ts'
 import { idOf, type Observation, observe } from '../../mirror/observation.ts'
 import { write } from '../../mirror/write.ts'
 import type { Connection } from '../../sources/source.ts'
@@ -87,7 +87,8 @@ async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Pro
     connection.id,
     readings.flatMap((reading) => reading.observations),
     {
-      alongside: (tx, _changes, forgotten) =>
+      events: loaded,
+      alongside: (tx) =>
         Promise.all([
           tx`
       update unitmirror.events as event
@@ -95,7 +96,6 @@ async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Pro
       from unnest(${readings.map((r) => r.id)}::text[], ${readings.map((r) => r.status)}::text[],
         ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
       where event.connection_id = ${connection.id} and event.id = given.id`,
-          eraseInEvents(tx, connection, loaded, forgotten),
           readings.some((reading) => reading.reconcile) && requestRun(tx, connection.id, false),
         ]),
     },
@@ -130,6 +130,7 @@ export async function noteApplyFailure(sql: Sql, connectionId: string, { id, err
 
 /** Sets events aside until someone replays them. */
 export async function parkEvents(sql: Sql, connectionId: string, ids: string[]): Promise<void> {
+  await screenEvents(sql, connectionId, ids)
   await sql`update unitmirror.events set status = 'failed', error = coalesce(error, 'No worker could finish it.')
     where connection_id = ${connectionId} and id = any(${ids}::text[]) and status = 'received'`
 }

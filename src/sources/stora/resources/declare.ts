@@ -23,6 +23,7 @@ const personal: PersonalData = {
     'updated_at',
   ],
   owners: ['contact', 'resource'],
+  fallbackOwners: ['subscription', 'tenancy', 'order', 'invoice'],
   erase: [
     'name',
     'title',
@@ -32,11 +33,10 @@ const personal: PersonalData = {
     'lost_reason',
     'cancellation_reason',
     'purchase_order_number',
-    'payment_url',
     'metadata',
-    '_links',
   ],
-  through: ['subscriptions', 'tasks'],
+  shared: ['site', 'unit', 'unit_type', 'item', 'coupon', 'stage', 'contract_template', 'assignee', 'creator'],
+  trustsEvents: true,
 }
 
 export function declare(declaration: Declaration): Resource {

@@ -14,20 +14,18 @@ const personal: PersonalData = {
     'is_business',
     'current_ledger_ids',
     'created_at',
+    'updated_at',
+    'deleted',
   ],
   owners: ['tenant', 'tenant_id'],
+  fallbackOwners: ['ledger', 'ledger_id', 'lead_id', 'invoice_id'],
   erase: [
     ...['first_name', 'last_name', 'email', 'caller_first_name', 'caller_last_name', 'caller_phone_number'],
-    ...[
-      'confirmation_email',
-      'lead_contents',
-      'extra_details',
-      'move_in_from_reservation_url',
-      'successful_payment_events',
-    ],
+    ...['confirmation_email', 'lead_contents', 'extra_details', 'tenant_name', 'successful_payment_events'],
     ...['gate_access_code', 'autopay_info', 'recent_payments', 'storage_items'],
   ],
-  through: [],
+  shared: ['facility', 'unit', 'unit_type', 'unit_group', 'discount_plans'],
+  trustsEvents: false,
 }
 
 export function declare(declaration: Declaration): Resource {
