@@ -18,16 +18,13 @@ function createChanger(random, { vendor, switches }) {
     const { store } = vendor.sandbox
     const resource = random.pick(vendor.resources)
     let action = random.pick(actions)
-    // Edits favour a few records, so that their events race each other.
     const ids = vendor.changeableIds(resource)
-    const id =
-      action === 'create'
-        ? vendor.create(resource)
-        : random.pick(action !== 'remove' && random.chance(0.6) ? ids.slice(0, 2) : ids)
+    const restorable = ids.filter((each) => backups.has(each))
+    if (action === 'restore' && restorable.length === 0) action = 'edit'
+    // Edits favour a few records, so that their events race each other. Restores do not, or few would be the last word.
+    const favoured = action !== 'remove' && random.chance(0.6) ? ids.slice(0, 2) : ids
+    const id = action === 'create' ? vendor.create(resource) : random.pick(action === 'restore' ? restorable : favoured)
     const earlier = backups.get(id) ?? []
-    // Drawn every time, so that a seed touches the same records whichever switches are on.
-    const restore = earlier[random.int(0, 999) % earlier.length]
-    if (action === 'restore' && !restore) action = 'edit'
     if (action === 'remove') {
       const event = vendor.event(resource, id, 'deleted')
       store.remove(resource, id)
@@ -36,7 +33,7 @@ function createChanger(random, { vendor, switches }) {
     if (action !== 'create') backups.set(id, [...earlier, store.backUp(resource, id)])
     if (action === 'edit') store.update(resource, id, vendor.edits[resource](step))
     if (action === 'ahead') store.updateAhead(resource, id, vendor.edits[resource](step))
-    if (action === 'restore') restore()
+    if (action === 'restore') random.pick(earlier)()
     return { resource, id, action, event: vendor.event(resource, id, 'changed') }
   }
 }

@@ -14,7 +14,11 @@ async function expectEqual(world, check, resource, counts) {
   for (const id of new Set([...world.truth.ids(resource), ...rows.keys()])) {
     const last = world.truth.lastOf(resource, id)
     if (last && (!counts(last) || isDeepStrictEqual(rows.get(id), last.content))) continue
-    const fault = !rows.has(id) ? 'the mirror lacks it' : last?.content ? 'the mirror differs' : 'the vendor lacks it'
+    const fault = !rows.has(id)
+      ? 'the mirror lacks it'
+      : last?.content
+        ? 'the mirror differs'
+        : 'only the mirror has it'
     throw await recordFailure(world, check, resource, id, fault)
   }
 }

@@ -56,10 +56,16 @@ export async function startPipeline(vendor) {
   let running = await launch(env)
 
   async function admin(method, path, status) {
-    const response = await fetch(running.url + path, { method, headers: { Authorization: `Bearer ${ADMIN_TOKEN}` } })
-    const body = await response.text()
-    expect(response.status, `${method} ${path}: ${body}`).toBe(status)
-    return JSON.parse(body)
+    const headers = { Authorization: `Bearer ${ADMIN_TOKEN}` }
+    let answer = { status: 0, body: '' }
+    // A 503 asks us to try again, and comes when many seeds share a small machine.
+    await within(PATIENCE_MS, async () => {
+      const response = await fetch(running.url + path, { method, headers })
+      answer = { status: response.status, body: await response.text() }
+      return answer.status !== 503
+    })
+    expect(answer.status, `${method} ${path}: ${answer.body}`).toBe(status)
+    return JSON.parse(answer.body)
   }
 
   const pipeline = {
