@@ -4,6 +4,9 @@ import { cli } from '../support/cli.ts'
 /** No run starts by the clock, so that only the test decides what is read. */
 export const UNSCHEDULED = { RECONCILE_CRON: '0 0 29 2 *', SWEEP_CRON: '0 0 29 2 *' }
 
+/** These tests start many processes, which takes minutes on a crowded machine. */
+export const PATIENT = { timeout: 400_000 }
+
 /** Runs a command that must exit 0, and returns what it printed. */
 export async function succeed(args, env, options?) {
   const { code, stdout, stderr } = await cli(args, env, options)

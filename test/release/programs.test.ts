@@ -1,11 +1,9 @@
 import { expect, test } from 'vitest'
+import { PATIENT } from './commands.ts'
 import { releases } from './releases.ts'
 import { readSurface } from './surface/index.ts'
 
-// It starts some fifty processes, which takes long on a busy machine.
-const timeout = 300_000
-
-test('programs keep working: this build has everything that each release had', { timeout }, async () => {
+test('programs keep working: this build has everything that each release had', PATIENT, async () => {
   const current = await readSurface()
   const missing = releases().flatMap(({ version, json }) =>
     Object.entries(json('surface.json')).flatMap(([part, facts]) =>

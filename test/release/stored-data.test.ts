@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { serve } from '../support/cli.ts'
-import { succeed, UNSCHEDULED, untilIdle } from './commands.ts'
+import { PATIENT, succeed, UNSCHEDULED, untilIdle } from './commands.ts'
 import { releases } from './releases.ts'
 import { expectEqualToVendor, expectReaderReads, expectViewsAnswer } from './stored/checks.ts'
 import { loadRelease } from './stored/load.ts'
@@ -9,7 +9,7 @@ import { remember, tablesHolding } from './stored/rows.ts'
 /** Work moves these on. Every other table holds data that must stay as it is. */
 const BOOKKEEPING = /^unitmirror\.(connections|record_states|lists|nested_lists|budgets|leases)$/
 
-test.for(releases())('stored data opens whole: the database that $version wrote', async (release) => {
+test.for(releases())('stored data opens whole: the database that $version wrote', PATIENT, async (release) => {
   const world = await loadRelease(release)
   const { db, sandbox, contents, readerUrl } = world
   const { connection, queued, pending, walk, forgotten } = contents

@@ -8,7 +8,7 @@ export const READER = 'release_reader'
 export const DATABASE = 'release_database'
 
 async function restore(url, dump) {
-  // A dump changes its session's search path, so that session is not kept.
+  // A dump empties the search path, so it gets a connection of its own.
   const sql = postgres(url, { max: 1, onnotice: () => undefined })
   await sql.unsafe(dump).finally(() => sql.end())
 }
