@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { createRandom } from '../src/sandbox/random.ts'
 import { storaResources } from '../src/sources/stora/resources/index.ts'
 import { serve } from './support/cli.ts'
 import { storaWorld } from './support/stora.ts'
@@ -21,26 +22,50 @@ test('a backfill costs a call per 100 rows plus probes, and a quiet run with fil
   expect(world.sandbox.calls).toHaveLength(LISTS)
 })
 
-test('a billing day of 15,000 events for 5,000 new invoices costs at most 150 calls', async () => {
-  const world = await storaWorld()
+test('a billing day of 15,000 events for 5,000 new invoices costs at most 150 calls, in any order', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '20' })
   world.many('invoices', 500, () => ({ status: 'paid' }))
   const server = await world.start()
   world.sandbox.calls.length = 0
+  const random = createRandom(1)
   let raised = 0
   const bill = async () => {
     while (raised++ < 5000) {
       const { id } = world.store.create('invoices', { status: 'draft' })
-      for (const status of ['draft', 'open', 'paid']) {
+      const events = ['draft', 'open', 'paid'].map((status) => {
         world.store.update('invoices', id, { status })
-        expect(await server.deliver(world.sandbox.event('invoice.updated', 'invoices', id))).toBe(200)
-      }
+        return world.sandbox.event('invoice.updated', 'invoices', id)
+      })
+      for (const event of random.shuffled(events)) expect(await server.deliver(event)).toBe(200)
     }
   }
   await Promise.all(Array.from({ length: 64 }, bill))
   await world.settled()
+  await expect.poll(() => world.value('select count(recheck_ms)::int from unitmirror.record_states')).toBe(0)
+  await world.settled()
   expect(world.sandbox.calls.length).toBeLessThanOrEqual(150)
   expect(await world.value(`select count(*)::int from stora.invoices where status = 'paid'`)).toBe(5500)
-})
+  expect(await world.value('select count(*)::int from unitmirror.past_versions')).toBe(10_000)
+}, 240_000)
+
+test.each(['stubs', 'expanded'])(
+  'one event with %s for an unseen rental costs at most 3 calls, though copies are abridged',
+  async (webhookRelations) => {
+    const world = await storaWorld({ embeddedCopies: 'abridged', webhookRelations })
+    world.many('sites', 1)
+    const server = await world.start()
+    const contact = { id: world.store.create('contacts').id }
+    const subscription = { id: world.store.create('subscriptions', { contact }).id }
+    const { id } = world.store.create('tenancies', { contact, subscription })
+    world.sandbox.calls.length = 0
+    await server.deliver(world.sandbox.event('tenancy.created', 'tenancies', id))
+    await world.settled()
+    await world.expectMirrored()
+    expect(world.sandbox.calls.length).toBeLessThanOrEqual(3)
+    expect(await world.value('select count(recheck_ms)::int from unitmirror.record_states')).toBe(0)
+    expect(await world.value('select count(*)::int from unitmirror.past_versions')).toBe(0)
+  },
+)
 
 test('old records that events name are read through the pages that hold them', async () => {
   const world = await storaWorld()

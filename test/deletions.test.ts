@@ -64,38 +64,8 @@ test('an implausible share of deletions stops the whole sweep until it is allowe
   expect((await world.run('status')).code).toBe(0)
 })
 
-test('verify names missing, stale and extra records without changing a row, and sync repairs them', async () => {
-  const world = await storaWorld()
-  const [changed, removed, edited, clipped] = world.many('invoices', 4, () => ({ status: 'open' }))
-  await world.sync()
-  const added = world.store.create('contacts')
-  world.store.update('invoices', changed.id, { status: 'paid', surprise: true })
-  world.store.remove('invoices', removed.id)
-  await world.sql`update stora.invoices set total_minor = 1 where id = ${edited.id}`
-  await world.sql`delete from stora.invoice_line_items where invoice_id = ${clipped.id}`
-  const snapshot = () => world.sql`select i.xmin::text, i.* from stora.invoices i order by id`
-  const before = await snapshot()
-
-  const { code, stdout } = await world.run('verify', '--json')
-  expect(code).toBe(1)
-  const expected = [
-    { resource: 'contacts', id: added.id, kind: 'missing', fields: [] },
-    { resource: 'invoices', id: clipped.id, kind: 'stale', fields: ['line_items'] },
-    { resource: 'invoices', id: edited.id, kind: 'stale', fields: ['total_minor'] },
-    { resource: 'invoices', id: changed.id, kind: 'stale', fields: ['status', 'surprise'] },
-    { resource: 'invoices', id: removed.id, kind: 'extra', fields: [] },
-  ]
-  expect(new Set(JSON.parse(stdout)[0].differences)).toEqual(new Set(expected))
-  expect(await snapshot()).toEqual(before)
-
-  await world.sync('--record', `invoices:${removed.id}`)
-  expect(await world.count('invoices')).toBe(3)
-  await world.sync('--full')
-  expect(await world.run('verify')).toMatchObject({ code: 0, stdout: expect.stringContaining('0 differences') })
-})
-
 test('a record that vanishes before it is read fails nothing', async () => {
-  const world = await storaWorld()
+  const world = await storaWorld({}, { API_LAG_SECONDS: '1' })
   const server = await world.start()
   const { id } = world.store.create('invoices')
   const event = world.sandbox.event('invoice.created', 'invoices', id)

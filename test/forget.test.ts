@@ -221,6 +221,9 @@ test('people forgotten when only some of their records were listed are caught up
   const { world, store, contact, announce, add } = await twoContacts()
   const deal = add('deals', { contact: null, name: 'PRIVATE enquiry' })
   const task = add('tasks', { resource: contact, title: 'PRIVATE task' })
+  // Many ids at once are searched for in another way than a few.
+  world.many('notes', 10, () => ({ resource: contact, content: 'PRIVATE note' }))
+  await announce('deals', deal.id)
   await world.sync('--full')
   store.update('deals', deal.id, { contact })
   await world.sync('--full')

@@ -51,17 +51,6 @@ test('the rolling sweep reaches a settled record within the stated bound, and a 
   await world.expectMirrored()
 })
 
-test('a filter that the API begins to refuse is given up in the same run', async () => {
-  const world = await storaWorld({ unknownParams: 'reject' })
-  const [contact] = world.many('contacts', 3)
-  await world.sync()
-  world.sandbox.options.timeFilter = {}
-  world.store.update('contacts', contact.id, { full_name: 'Renamed' })
-  await world.sync()
-  await world.expectMirrored()
-  expect(await strategyOf(world, 'contacts')).toBe('whole')
-})
-
 test('a killed backfill resumes at its page, and two syncs never overlap', async () => {
   const world = await storaWorld()
   world.many('invoices', 1000, () => ({ status: 'paid' }))
@@ -146,7 +135,7 @@ test('every line is mirrored where lists and events cut the embedded lines short
     await world.value(
       `select array_agg(jsonb_array_length(raw->'line_items') order by valid_from) from unitmirror.history`,
     ),
-  ).toEqual([10, 11, 12])
+  ).toEqual([11, 12])
   expect((await world.run('verify')).code).toBe(0)
 })
 

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { type ConnectionConfig, type ConnectionRow, listConnections, sealedSecrets } from '../connections/store.ts'
 import { TOKENS } from '../connections/tokens.ts'
 import type { SealedRow, Vault } from '../connections/vault.ts'
@@ -32,6 +33,12 @@ function coalesced(work: () => Promise<void>): () => Promise<void> {
   }
 }
 
+/** A grant's tokens change with each refresh, so the revision that a new authorization makes stands for them. */
+function digestOf({ id, revision }: ConnectionRow, values: Record<string, string>, authorized: boolean): string {
+  const { RATE_LIMIT: _limit, WEBHOOK_SECRET: _secret, ...access } = values
+  return hash('sha256', JSON.stringify([id, Object.entries(access).sort(), authorized && revision]), 'base64')
+}
+
 /** The connection from the environment and the stored ones, kept up to date as other processes change them. */
 export async function openDirectory(
   database: Database,
@@ -64,6 +71,8 @@ export async function openDirectory(
     const registered = secret<WebhookSecret[]>(WEBHOOK_SECRETS) ?? []
     return {
       ...kind.connect({ id: row.id, source: row.source, values }, surroundings),
+      lagMs: settings.lagMs,
+      credentialsDigest: digestOf(row, values, surroundings.authorized),
       hasManualEndpoint: manual.length > 0,
       get webhookSecrets() {
         return [...manual, ...stillAccepted(registered).map((each) => each.secret)]

@@ -3,6 +3,7 @@ import { type Ensured, type EnsureOptions, ensureEndpoint } from '../inbox/regis
 import { type Registrar, webhookUrl } from '../inbox/registration/state.ts'
 import type { Connection } from '../sources/source.ts'
 import { describeError, UsageError } from '../support/errors.ts'
+import { requireOwnAccount } from '../sync/fetch/account.ts'
 import { type WakeJob, wake } from '../sync/jobs/queues.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import { foregroundCaller } from '../upstream/budget.ts'
@@ -33,7 +34,11 @@ export async function register(
   connection: Connection,
   options: EnsureOptions,
 ): Promise<Ensured> {
-  const ensured = await ensureEndpoint(registrarFor(app, connection), options)
+  const registrar = registrarFor(app, connection)
+  const { api } = connection
+  // An endpoint at another account would send us that account's records.
+  if (api) await requireOwnAccount({ sql: registrar.sql, caller: registrar.caller, log: app.log, connection, api })
+  const ensured = await ensureEndpoint(registrar, options)
   if (ensured.actions.length > 0) await reconcileSoon(app, boss, connection.id)
   return ensured
 }

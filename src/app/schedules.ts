@@ -43,14 +43,15 @@ async function requestRuns(
 async function resumeOrphans({ database: { sql } }: App, boss: PgBoss): Promise<void> {
   const connections = await sql<{ id: string; pending: boolean; running: boolean }[]>`
     select id,
-      exists (select from unitmirror.record_states where connection_id = c.id and pending_since_ms is not null) as pending,
+      exists (select from unitmirror.record_states where connection_id = c.id and pending_since_ms is not null)
+        or exists (select from unitmirror.record_states where connection_id = c.id and recheck_ms is not null) as pending,
       run_requested or exists (select from unitmirror.runs where connection_id = c.id and finished_at is null) as running
     from unitmirror.connections c where removed_at is null`
   for (const { id: connection, pending, running } of connections) {
     if (pending) await wake(boss, 'pull', { connection })
     if (running) await wake(boss, 'reconcile', { connection })
   }
-  const queues = await boss.getQueues(['apply', 'apply-alone'])
+  const queues = await boss.getQueues(['apply'])
   if (queues.some((queue) => queue.queuedCount + queue.activeCount > 0)) return
   await replayEvents(sql, boss, { status: 'received', until: new Date(Date.now() - ORPHAN_MS) })
 }

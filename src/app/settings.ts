@@ -35,6 +35,7 @@ export interface Settings {
   sweepCron: string
   toleranceSeconds: number
   timeoutMs: number
+  lagMs: number
   retentionDays: number
   /** The connections that the environment defines. */
   connections: ConnectionConfig[]
@@ -96,6 +97,7 @@ export function readSettings(env: Environment): Settings {
     sweepCron: read('SWEEP_CRON', cron) ?? '5 2 * * *',
     toleranceSeconds: read('WEBHOOK_TOLERANCE_SECONDS', wholeNumberBetween(1, 31_536_000)) ?? 300,
     timeoutMs: (read('API_TIMEOUT_SECONDS', wholeNumberBetween(1, 600)) ?? 20) * 1000,
+    lagMs: (read('API_LAG_SECONDS', wholeNumberBetween(0, 3600)) ?? 60) * 1000,
     retentionDays: read('RETENTION_DAYS', wholeNumberBetween(1, 36_500)) ?? 30,
     connections: environmentConnections(env, mistakes),
   }

@@ -3,8 +3,9 @@ import type { App } from '../app/app.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
 import { asId } from '../support/json.ts'
 import { counted } from '../support/words.ts'
-import { repairRecord, type SyncOptions, syncNow } from '../sync/foreground.ts'
-import { skippedLists } from '../sync/reconcile/run-log.ts'
+import { type SyncOptions, syncNow } from '../sync/foreground.ts'
+import { refusedRows, skippedLists } from '../sync/reconcile/run-log.ts'
+import { repairRecord } from '../sync/repair.ts'
 import { JSON_FLAG, note, print, printJson } from './output.ts'
 import { runWithApp } from './run.ts'
 import { chooseConnections, openSession, withProgress } from './sessions.ts'
@@ -33,8 +34,11 @@ async function repair(app: App, ids: string[], record: string, json?: boolean): 
 }
 
 async function syncOne(app: App, connection: string, options: Options): Promise<{ ok: boolean; summary: object }> {
-  const { run, unread } = await withProgress(await openSession(app, connection), (session) => syncNow(session, options))
+  const { run, unread, changedAccount } = await withProgress(await openSession(app, connection), (session) =>
+    syncNow(session, options),
+  )
   const skipped = await skippedLists(app.database.sql, connection)
+  const refused = await refusedRows(app.database.sql, connection)
   if (!options.json) {
     const rows = `${counted(run.rows_seen, 'row')} seen, ${run.rows_repaired.toLocaleString('en')} added or repaired, ${run.rows_deleted.toLocaleString('en')} deleted`
     print(`${connection}: ${run.kind} ${run.outcome.replace('_', ' ')}. ${counted(run.calls, 'call')}, ${rows}.`)
@@ -44,13 +48,21 @@ async function syncOne(app: App, connection: string, options: Options): Promise<
   if (run.error) note(`Error: ${connection}: ${run.error}`)
   if (unread > 0)
     note(`Error: ${connection}: ${counted(unread, 'pending record')} could not be read. Run this again later.`)
-  return { ok: run.outcome === 'succeeded' && unread === 0, summary: { ...run, unread, skipped } }
+  for (const detail of refused) note(`Error: ${connection}: ${detail}`)
+  if (changedAccount && !options.allowMassDelete)
+    note(
+      `${connection}: the earlier account's rows are still in the tables and the reports. To mark them deleted, run \`unitmirror sync ${connection} --full --allow-mass-delete\`.`,
+    )
+  const ok = run.outcome === 'succeeded' && unread === 0 && refused.length === 0
+  return { ok, summary: { ...run, unread, skipped, refused } }
 }
 
 async function sync(app: App, name: string | undefined, options: Options): Promise<boolean> {
   if (options.allowMassDelete && !options.full)
     throw new UsageError('--allow-mass-delete applies to a sweep; add --full.')
   const ids = await chooseConnections(app, name)
+  if (options.newAccount && ids.length > 1)
+    throw new UsageError(`Name the connection that has a new account, one of: ${ids.join(', ')}.`)
   if (options.record !== undefined) return repair(app, ids, options.record, options.json)
   const results = []
   for (const id of ids) {
@@ -74,7 +86,8 @@ export function registerSync(program: Command): void {
     .argument('[connection]', 'one connection (default: all)')
     .option('--full', 'sweep every list and find deletions')
     .option('--allow-mass-delete', 'with --full: delete even an implausible share of the records')
-    .addOption(new Option('--record <resource:id>', 'read and repair one record').conflicts('full'))
+    .option('--new-account', 'accept that the credentials now belong to another account')
+    .addOption(new Option('--record <resource:id>', 'read and repair one record').conflicts(['full', 'newAccount']))
     .option(...JSON_FLAG)
     .action((name: string | undefined, options: Options) => runWithApp((app) => sync(app, name, options)))
 }

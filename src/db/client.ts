@@ -117,6 +117,11 @@ export async function databaseNow(sql: Queryable): Promise<number> {
   return onlyRow(await sql<{ now: number }[]>`select ${sql.unsafe(NOW_MS)} as now`).now
 }
 
+/** True where Postgres refuses the data itself: a bad value, a constraint, a limit on size, or a user's trigger. */
+export function isContentFault(error: unknown): boolean {
+  return /^(2[1237]|44|54|P0)[0-9A-Z]{3}$/.test(errorCode(error) ?? '')
+}
+
 /** True where the database is away or overloaded, so that the data being written is not to blame. */
 export function isOutage(error: unknown): boolean {
   return /^(08|40|53|57|58|25006|E[A-Z]+$|CONNECT|QUE(UE|RY)_TIMEOUT|CANCEL_)/.test(errorCode(error) ?? '')

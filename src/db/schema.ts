@@ -34,6 +34,11 @@ export const connections = stateSchema.table('connections', {
   sweep_seconds: integer().notNull().default(86400),
   run_requested: boolean().notNull().default(false),
   problem: text(),
+  /** Digests of the credentials last found to be this account's, and of those found to be another's. */
+  own_credentials: text(),
+  foreign_credentials: text(),
+  /** Records read before this time were an earlier account's. */
+  account_since_ms: doublePrecision().notNull().default(0),
   needs_authorization: boolean().notNull().default(false),
   created_at: instant().notNull().defaultNow(),
   removed_at: instant(),
@@ -71,7 +76,7 @@ export const webhookEndpoints = stateSchema.table('webhook_endpoints', {
   checked_at: instant(),
 })
 
-/** People whose details must not be stored again, and the records of theirs that others can refer to. */
+/** People whose details must not be stored again, and their records. The empty id says that the list is complete. */
 export const forgotten = stateSchema.table(
   'forgotten',
   {
@@ -105,7 +110,7 @@ export const events = stateSchema.table(
 )
 
 /**
- * What the version rule knows of each record. It is narrow and apart from the mirror, so that reading an unchanged
+ * What the rule of trust knows of each record. It is narrow and apart from the mirror, so that reading an unchanged
  * record rewrites no wide row. The `_ms` columns are epoch milliseconds, with fractions that a Date would lose.
  */
 export const recordStates = stateSchema.table(
@@ -118,17 +123,32 @@ export const recordStates = stateSchema.table(
     parent_id: text(),
     hash: text(),
     deleted: boolean().notNull().default(false),
+    /** What last vouched for the row: an event's payload or a read. Only release 0.1.0 wrote `partial`. */
     origin: text({ enum: ['payload', 'read', 'partial'] }),
+    /** Null unless the row came from an embedded or abridged copy: then the keys which that copy did not vouch for. */
+    unsure_keys: text().array(),
+    /** On the vendor's clock: the row's `updated_at` if plausible, when it was last vouched for, and when first. */
     updated_ms: doublePrecision(),
     vendor_ms: doublePrecision(),
+    since_ms: doublePrecision(),
+    /** On our clock: when the row was last vouched for, when its version began, and when the API last showed it. */
     observed_ms: doublePrecision(),
+    valid_from_ms: doublePrecision(),
     seen_ms: doublePrecision(),
     walk_ms: doublePrecision(),
     misfits: text(),
+    /** Why Postgres would not take the record's latest version. */
+    refused: text(),
+    events: jsonb(),
+    doubt: jsonb(),
     pending_since_ms: doublePrecision(),
     marked_ms: doublePrecision(),
     retry_ms: doublePrecision(),
     failures: integer().notNull().default(0),
+    /** When to read it once more, since the last read may have trailed its events. */
+    recheck_ms: doublePrecision(),
+    /** When a part of it, seen in some other read, last made it pending. */
+    queried_ms: doublePrecision(),
   },
   (t) => [
     primaryKey({ columns: [t.id, t.resource, t.connection_id] }),
@@ -136,6 +156,8 @@ export const recordStates = stateSchema.table(
       .on(t.connection_id, t.resource, t.scope)
       .where(sql`pending_since_ms is not null`),
     index('record_states_misfit_index').on(t.connection_id, t.resource).where(sql`misfits is not null`),
+    index('record_states_refused_index').on(t.connection_id, t.resource).where(sql`refused is not null`),
+    index('record_states_recheck_index').on(t.connection_id, t.recheck_ms).where(sql`recheck_ms is not null`),
   ],
 )
 
@@ -151,6 +173,8 @@ export const pastVersions = stateSchema.table(
     valid_to: instant().notNull(),
     deleted: boolean().notNull(),
     raw: jsonb().notNull(),
+    /** When the vendor first showed it, on its own clock. It places events that come late. */
+    vendor_ms: doublePrecision(),
   },
   (t) => [index().on(t.connection_id, t.resource, t.id, t.valid_from)],
 )
@@ -184,6 +208,8 @@ export const lists = stateSchema.table(
     sweep_due: boolean().notNull().default(false),
     swept_from_ms: doublePrecision(),
     expansions: jsonb().$type<{ accepted: string[]; refused: string[] }>(),
+    /** The ways of reading that have worked, each with the time since which it has been refused, if it is. */
+    worked: jsonb().$type<Record<string, number | null>>().notNull().default({}),
     no_single_read: boolean('show_missing').notNull().default(false),
     pull: jsonb(),
     last_success_at: instant(),

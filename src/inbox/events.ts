@@ -66,7 +66,7 @@ export async function countEvents(sql: Sql, filter: EventFilter): Promise<number
   ).n
 }
 
-/** Queues events to be applied again, and returns how many. The version rule keeps old ones from doing harm. */
+/** Queues events to be applied again, and returns how many. The rule of trust keeps old ones from doing harm. */
 export function replayEvents(sql: Sql, boss: PgBoss, filter: EventFilter): Promise<number> {
   return sql.begin(async (tx) => {
     const events = await tx<{ connection_id: string; id: string }[]>`

@@ -1,10 +1,11 @@
 import { type Queryable, quoteName, quoteText } from '../db/client.ts'
 import { childSlots, recordSlots, type Slot } from '../sources/layout.ts'
 import type { ChildTable, Resource } from '../sources/resource.ts'
-import type { Row } from './rows.ts'
+import { storedContent } from './content.ts'
+import { type Row, rowOf } from './rows.ts'
 import { childValues, execute, incoming, ownRows, recordValues, tableOf } from './statements.ts'
 
-/** How a stored row differs from a record. */
+/** How a stored row differs from a record. With no fields, only in what is not content, such as a URL's signature. */
 export interface Drift {
   /** There is no row, or only a tombstone. */
   missing: boolean
@@ -31,7 +32,8 @@ function recordDrift(resource: Resource): string {
           select key from jsonb_each(t.raw - ${volatile}) as stored
           full join jsonb_each(record.raw - ${volatile}) as given using (key)
           where stored.value is distinct from given.value
-        ) end as keys
+        ) end as keys,
+        case when t.raw - ${volatile} <> record.raw - ${volatile} then t.raw::text end as stored
       from ${incoming(slots, 2, true)} as record
       left join lateral (select * from ${tableOf(resource)} t where ${ownRows(resource)} and t.id = record.id limit 1) t on true
       offset 0
@@ -51,17 +53,16 @@ function childDrift(resource: Resource, child: ChildTable): string {
     where ${slots.map(differs).join(' or ')}`
 }
 
-/** Compares what is really in the tables, so it also finds rows that were edited by hand. */
-export async function findDrift(
+async function compare(
   sql: Queryable,
   connectionId: string,
   resource: Resource,
   rows: Row[],
-): Promise<Map<string, Drift>> {
-  const drift = new Map<string, Drift>()
+): Promise<Map<string, Drift & { stored?: string | null }>> {
+  const drift = new Map<string, Drift & { stored?: string | null }>()
   if (rows.length === 0) return drift
   const ids = rows.map((row) => row.id)
-  type Found = { id: string; missing: boolean; columns: string[]; keys: string[] | null }
+  type Found = { id: string; missing: boolean; columns: string[]; keys: string[] | null; stored: string | null }
   const [records, children] = await Promise.all([
     execute<Found>(sql, recordDrift(resource), [connectionId, ...recordValues(resource, rows)]),
     Promise.all(
@@ -74,9 +75,13 @@ export async function findDrift(
       }),
     ),
   ])
-  for (const { id, missing, columns, keys } of records) {
+  for (const { id, missing, columns, keys, stored } of records) {
     const typed = new Set(resource.columns.filter((c) => columns.includes(c.name)).map((c) => c.path[0]))
-    drift.set(id, { missing, fields: missing ? [] : [...columns, ...(keys ?? []).filter((key) => !typed.has(key))] })
+    drift.set(id, {
+      missing,
+      stored,
+      fields: missing ? [] : [...columns, ...(keys ?? []).filter((key) => !typed.has(key))],
+    })
   }
   for (const { child, parents } of children) {
     for (const { id } of parents) {
@@ -85,5 +90,24 @@ export async function findDrift(
       drift.set(id, found)
     }
   }
+  return drift
+}
+
+/** Compares what is really in the tables, so it also finds rows that were edited by hand. */
+export async function findDrift(
+  sql: Queryable,
+  connectionId: string,
+  resource: Resource,
+  rows: Row[],
+): Promise<Map<string, Drift>> {
+  const drift = await compare(sql, connectionId, resource, rows)
+  // Where a row says the same in other words, what remains to check is that its columns match its own words.
+  const reworded = rows.flatMap(({ id, place, hash }) => {
+    const stored = drift.get(id)?.stored
+    const content = stored ? storedContent(resource, stored) : undefined
+    return content?.hash === hash ? [rowOf(resource, place, content)] : []
+  })
+  const remaining = await compare(sql, connectionId, resource, reworded)
+  for (const { id } of reworded) drift.set(id, remaining.get(id) ?? { missing: false, fields: [] })
   return drift
 }

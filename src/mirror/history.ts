@@ -1,7 +1,7 @@
 import { type Queryable, quoteText } from '../db/client.ts'
 import type { Resource } from '../sources/resource.ts'
 import type { JsonObject } from '../support/json.ts'
-import { tableOf } from './statements.ts'
+import { tableOf, VALID_FROM } from './statements.ts'
 
 export interface Version {
   valid_from: Date
@@ -15,8 +15,8 @@ export function historyView(resources: Resource[]): string {
   const current = resources.map(
     (resource) => `
       select connection_id, ${resource.sharesTable ? 'resource' : quoteText(resource.name)}, id,
-        synced_at, null, deleted_at is not null, raw, null
-      from ${tableOf(resource)}`,
+        ${VALID_FROM}, null, deleted_at is not null, raw, null
+      from ${tableOf(resource)} t`,
   )
   return `
     create or replace view unitmirror.history as

@@ -1,14 +1,15 @@
-import { hash } from 'node:crypto'
-import { instantMs } from '../sources/fields.ts'
 import type { Resource } from '../sources/resource.ts'
-import { asId, isObject, type JsonObject, storableJson, valueAtDotted } from '../support/json.ts'
-import type { Stamp } from './version.ts'
+import { asId, isObject, type JsonObject, storableJson } from '../support/json.ts'
+import { type Content, contentOf } from './content.ts'
 
-export interface Content {
-  /** Canonical: relations reduced to {id}, keys in order, text storable. */
-  raw: JsonObject
-  json: string
-  hash: string
+/** Where something was learnt, and when. */
+export interface Stamp {
+  /** A repair is a single read that a user asked for. */
+  source: 'event' | 'list' | 'single' | 'repair'
+  /** The vendor's clock: an event's time, or the Date header of a read. */
+  vendorMs: number | null
+  /** Our database's clock: when the event was received, or when the read began. */
+  observedMs: number
 }
 
 interface Sighting {
@@ -23,21 +24,25 @@ export interface Copy extends Sighting {
   kind: 'copy'
   content: Content
   /** Found inside another record. */
-  embedded?: boolean
-  /** May lack fields or lines. */
-  partial?: boolean
-  /** Met while pulling other records. Acting on its being partial could keep a pull going for ever. */
-  inPassing?: boolean
-  /** A user asked for this read, so it wins even over a later `updated_at`. */
-  forced?: boolean
+  embedded: boolean
+  /** Its lines may have been cut short. */
+  cut: boolean
+  /** Found by a pull, where one read that asks for another could go on for ever. */
+  pulled: boolean
+}
+
+/** The vendor has no such record. */
+export interface Absence extends Sighting {
+  kind: 'gone'
+  /** Something else says so too: a complete list lacks it, or its parent is deleted. */
+  corroborated: boolean
 }
 
 /** One thing learnt about one record. */
 export type Observation =
   | Copy
-  /** The vendor says that it does not exist. */
-  | (Sighting & { kind: 'gone' })
-  /** It may have changed, and should be read. */
+  | Absence
+  /** It should be read: an event names it without its content, or we have some other reason to ask. */
   | (Sighting & { kind: 'prompt' })
   /** Another record refers to it; it should be read if we have never seen it. */
   | (Sighting & { kind: 'reference' })
@@ -46,21 +51,11 @@ export interface Circumstances {
   resources: Resource[]
   scope: string
   parentId?: string
-  stamp: Omit<Stamp, 'updatedMs'>
-  /** Report stubs as references. */
-  follow?: boolean
-  /** A single read could give more than this copy holds. */
+  stamp: Stamp
+  /** In a pull, which also follows references to other records. */
+  pulled?: boolean
+  /** A single read could give more lines than this copy holds. */
   mayBeCut?: boolean
-}
-
-export function contentOf(resource: Resource, raw: JsonObject): Content {
-  const json = JSON.stringify(raw)
-  const volatile = resource.volatile?.filter((key) => key in raw) ?? []
-  const stable =
-    volatile.length === 0
-      ? json
-      : JSON.stringify({ ...raw, ...Object.fromEntries(volatile.map((k) => [k, undefined])) })
-  return { raw, json, hash: hash('sha256', stable, 'base64').slice(0, 22) }
 }
 
 export function idOf(resource: Resource, record: unknown): string | undefined {
@@ -68,8 +63,13 @@ export function idOf(resource: Resource, record: unknown): string | undefined {
 }
 
 /** The record itself says that it has been deleted. */
-export function isTombstone({ resource, content }: Copy): boolean {
-  return resource.deletedField !== undefined && content.raw[resource.deletedField] === true
+export function isTombstone({ deletedField }: Resource, { raw }: Content): boolean {
+  return deletedField !== undefined && raw[deletedField] === true
+}
+
+/** The API was asked for this record or for its list, and answered with it or that it has none. */
+export function isOwnAnswer(seen: Observation): boolean {
+  return seen.kind !== 'reference' && !(seen.kind === 'copy' && seen.embedded) && seen.stamp.source !== 'event'
 }
 
 function isStub(resource: Resource, record: JsonObject): boolean {
@@ -82,16 +82,16 @@ function collect(
   resource: Resource,
   record: JsonObject,
   at: Circumstances,
-  embedded: boolean,
+  inside: boolean,
 ): void {
   const id = idOf(resource, record)
   if (id === undefined) return
-  const stamp = { ...at.stamp, updatedMs: instantMs(valueAtDotted(record, resource.updatedField)) }
-  const sighting = { resource, id, scope: at.scope, parentId: at.parentId, stamp }
+  const sighting = { resource, id, scope: at.scope, parentId: at.parentId, stamp: at.stamp }
+  const inEvent = at.stamp.source === 'event'
   // A row of a list without single reads is all there is to know, however little it holds.
-  if (isStub(resource, record) && (embedded || !resource.listOnly || at.stamp.origin === 'payload')) {
-    if (!embedded) found.push({ ...sighting, kind: 'prompt' })
-    else if (at.follow && !resource.parent) found.push({ ...sighting, kind: 'reference' })
+  if (isStub(resource, record) && (inside || inEvent || !resource.listOnly)) {
+    if (!inside) found.push({ ...sighting, kind: 'prompt' })
+    else if (at.pulled && !resource.parent) found.push({ ...sighting, kind: 'reference' })
     return
   }
   for (const { path, target } of resource.relations) {
@@ -107,14 +107,14 @@ function collect(
     const value = record[field]
     if (value != null) record[field] = Array.isArray(value) ? value.map(reduce) : reduce(value)
   }
-  const partial = embedded && resource.embedsInPart ? true : Boolean(at.mayBeCut && resource.looksCut?.(record))
   found.push({
     ...sighting,
     kind: 'copy',
     content: contentOf(resource, record),
-    embedded,
-    partial,
-    inPassing: at.follow,
+    // Expanding a parent is how a nested list is read, so those copies are the list's own rows.
+    embedded: inside && (inEvent || !resource.parent),
+    cut: Boolean((inside || at.mayBeCut) && resource.looksCut?.(record)),
+    pulled: Boolean(at.pulled),
   })
 }
 

@@ -1,13 +1,23 @@
+import { fitsIndex } from '../sources/fields.ts'
 import type { ChildTable, Column, Resource } from '../sources/resource.ts'
 import { isObject, type JsonObject, valueAt } from '../support/json.ts'
-import type { Content } from './observation.ts'
+import type { Content } from './content.ts'
 
 export type Cells = (string | null)[]
+
+/** Where a record was listed. */
+interface Place {
+  id: string
+  scope: string
+  parent_id: string | null
+}
 
 /** One record as the values of its columns, in the order of `recordSlots` and `childSlots`. */
 export interface Row {
   id: string
+  place: Place
   json: string
+  hash: string
   cells: Cells
   children: Cells[][]
   /** The columns left null because the vendor's value does not fit them. */
@@ -21,7 +31,8 @@ function fill(cells: Cells, columns: Column[], source: unknown, misfits: Set<str
     let cell = value == null ? null : column.convert(value)
     if (column.currency) {
       const named = column.currency(value)
-      currency ??= typeof named === 'string' ? named : null
+      const fits = typeof named === 'string' && fitsIndex(named)
+      currency ??= fits ? named : null
       // Beside the row's one currency, an amount in another would be silently wrong.
       if (typeof named === 'string' && named !== currency && named.toUpperCase() !== currency?.toUpperCase())
         cell = undefined
@@ -49,18 +60,16 @@ function childRows(child: ChildTable, id: string, raw: JsonObject, misfits: Set<
   return rows
 }
 
-export function rowOf(
-  resource: Resource,
-  place: { id: string; scope: string; parent_id: string | null },
-  { raw, json }: Content,
-): Row {
+export function rowOf(resource: Resource, place: Place, { raw, json, hash }: Content): Row {
   const misfits = new Set<string>()
   const key: Cells = [place.id]
   if (resource.scopeColumn) key.push(place.scope || null)
   if (resource.parent) key.push(place.parent_id)
   return {
     id: place.id,
+    place,
     json,
+    hash,
     cells: fill(key, resource.columns, raw, misfits, ''),
     children: resource.children.map((child) => childRows(child, place.id, raw, misfits)),
     misfits,

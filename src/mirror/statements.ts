@@ -30,13 +30,13 @@ function columnNames(slots: Slot[]): string {
 }
 
 /** A subquery over one array per slot, from parameter `first` on, and then the whole records, one to a line. */
-export function incoming(slots: Slot[], first: number, withRaw: boolean): string {
+export function incoming(slots: Slot[], first: number, withRaw: boolean, ...further: string[]): string {
   const columns = slots.map(({ name, type }, index) => {
     const array = `$${first + index}::text::${type === 'text[]' ? type : `${type}[]`}`
     return `unnest(${array})::${type} as ${quoteName(name)}`
   })
   if (withRaw) columns.push(`string_to_table($${first + slots.length}, E'\\n')::jsonb as raw`)
-  return `(select ${columns.join(', ')})`
+  return `(select ${[...columns, ...further].join(', ')})`
 }
 
 const NEEDS_ESCAPE = /["\\]/
@@ -68,12 +68,30 @@ export function childValues(resource: Resource, child: ChildTable, rows: Row[]):
   )
 }
 
-const NOW = 'to_timestamp($2::float8 / 1000)'
+/** When the version in a row `t` began. */
+export const VALID_FROM = '(t.synced_at - t.sync_delay)'
+
+/** In seconds, since the length of an interval of days depends on the time zone. */
+export function delayBetween(from: string, to: string): string {
+  return `make_interval(secs => extract(epoch from ${to} - ${from}))`
+}
+
+export function epochMs(timestamp: string): string {
+  return `date_part('epoch', ${timestamp}) * 1000`
+}
+
+export function timestampAt(ms: string): string {
+  return `to_timestamp(${ms}::float8 / 1000)`
+}
+
+const NOW = timestampAt('$2')
 
 interface Statements {
   archive: string
   tombstone: string
+  /** A new version; the same version with more keys; and the same version again. */
   upsert: string
+  complete: string
   mend: string
   children: { child: ChildTable; remove: string; insert: string }[]
 }
@@ -86,8 +104,9 @@ function buildStatements(resource: Resource): Statements {
     ? ['connection_id, resource', `$1, ${name}`]
     : ['connection_id', '$1']
   const mend = `
-    insert into ${table} (${ownerColumns}, synced_at, ${columnNames(slots)}, raw)
-    select ${ownerValues}, ${NOW}, * from ${incoming(slots, 3, true)} as record
+    insert into ${table} as t (${ownerColumns}, synced_at, ${columnNames(slots)}, raw, sync_delay)
+    select ${ownerValues}, ${NOW}, ${columnNames(slots)}, raw, ${delayBetween(`coalesce(${timestampAt('from_ms')}, ${NOW})`, NOW)}
+    from ${incoming(slots, 4, true, 'json_array_elements_text($3::text::json) as from_ms')} as record
     on conflict (${ownerColumns}, id) do update set raw = excluded.raw, deleted_at = null
       ${slots
         .slice(1)
@@ -95,13 +114,18 @@ function buildStatements(resource: Resource): Statements {
         .join('')}`
   return {
     archive: `
-      insert into unitmirror.past_versions (connection_id, resource, id, valid_from, valid_to, deleted, raw)
-      select $1, ${name}, id, synced_at, ${NOW}, deleted_at is not null, raw
-      from ${table} t where ${ownRows(resource)} and id = any($3::text[])`,
+      insert into unitmirror.past_versions (connection_id, resource, id, valid_from, valid_to, deleted, raw, vendor_ms)
+      select $1, ${name}, t.id, ${VALID_FROM}, greatest(${VALID_FROM}, ${timestampAt('given.to_ms')}),
+        t.deleted_at is not null, t.raw, given.vendor_ms
+      from json_to_recordset($2::text::json) as given (id text, to_ms float8, vendor_ms float8)
+      cross join lateral (select * from ${table} t where ${ownRows(resource)} and t.id = given.id limit 1) t`,
     tombstone: `
-      update ${table} t set deleted_at = ${NOW}, synced_at = ${NOW}
-      where ${ownRows(resource)} and id = any($3::text[])`,
-    upsert: `${mend}, synced_at = excluded.synced_at`,
+      update ${table} t set deleted_at = ${NOW}, synced_at = ${NOW},
+        sync_delay = ${delayBetween(`greatest(${timestampAt('given.from_ms')}, ${VALID_FROM})`, NOW)}
+      from json_to_recordset($3::text::json) as given (id text, from_ms float8)
+      where ${ownRows(resource)} and t.id = given.id and t.deleted_at is null`,
+    upsert: `${mend}, synced_at = excluded.synced_at, sync_delay = excluded.sync_delay`,
+    complete: `${mend}, synced_at = excluded.synced_at, sync_delay = ${delayBetween(VALID_FROM, NOW)}`,
     mend,
     children: resource.children.map((child) => ({
       child,

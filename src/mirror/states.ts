@@ -1,10 +1,7 @@
 import { NOW_MS, onlyRow, type Queryable, type Transaction } from '../db/client.ts'
-import type { RecordState } from './decide.ts'
-
-export interface RecordKey {
-  resource: string
-  id: string
-}
+import type { Observation } from './observation.ts'
+import { execute } from './statements.ts'
+import { BLANK, type RecordState } from './trust/state.ts'
 
 export function keyOf(resource: string, id: string): string {
   return `${resource}:${id}`
@@ -22,9 +19,14 @@ export async function takeTurn(tx: Transaction, connectionId: string): Promise<n
   return onlyRow(turn).now
 }
 
-export async function loadStates(sql: Queryable, connectionId: string, keys: RecordKey[]): Promise<RecordState[]> {
+export async function loadStates(
+  sql: Queryable,
+  connectionId: string,
+  about: Pick<Observation, 'resource' | 'id'>[],
+): Promise<RecordState[]> {
+  const records = [...new Map(about.map((seen) => [keyOf(seen.resource.name, seen.id), seen])).values()]
   return await sql<RecordState[]>`
-    select state.* from unnest(${keys.map((key) => key.resource)}::text[], ${keys.map((key) => key.id)}::text[])
+    select state.* from unnest(${records.map((seen) => seen.resource.name)}::text[], ${records.map((seen) => seen.id)}::text[])
       as wanted (resource, id)
     cross join lateral (
       select * from unitmirror.record_states
@@ -32,17 +34,15 @@ export async function loadStates(sql: Queryable, connectionId: string, keys: Rec
     ) as state`
 }
 
-export async function saveStates(tx: Transaction, connectionId: string, states: RecordState[]): Promise<void> {
-  await tx`
-    insert into unitmirror.record_states (connection_id, resource, id, scope, parent_id, hash, deleted, origin,
-      updated_ms, vendor_ms, observed_ms, seen_ms, walk_ms, misfits, pending_since_ms, marked_ms, retry_ms, failures)
-    select ${connectionId}, resource, id, scope, parent_id, hash, deleted, origin,
-      updated_ms, vendor_ms, observed_ms, seen_ms, walk_ms, misfits, pending_since_ms, marked_ms, retry_ms, failures
-    from json_populate_recordset(null::unitmirror.record_states, ${JSON.stringify(states)}::text::json)
-    on conflict (id, resource, connection_id) do update set
-      scope = excluded.scope, parent_id = excluded.parent_id, hash = excluded.hash, deleted = excluded.deleted,
-      origin = excluded.origin, updated_ms = excluded.updated_ms, vendor_ms = excluded.vendor_ms,
-      observed_ms = excluded.observed_ms, seen_ms = excluded.seen_ms, walk_ms = excluded.walk_ms,
-      misfits = excluded.misfits, pending_since_ms = excluded.pending_since_ms, marked_ms = excluded.marked_ms,
-      retry_ms = excluded.retry_ms, failures = excluded.failures`
+const COLUMNS = Object.keys(BLANK)
+
+const SAVE = `
+  insert into unitmirror.record_states (connection_id, resource, id, ${COLUMNS.join(', ')})
+  select $1, resource, id, ${COLUMNS.join(', ')}
+  from json_populate_recordset(null::unitmirror.record_states, $2::text::json)
+  on conflict (id, resource, connection_id) do update
+    set ${COLUMNS.map((column) => `${column} = excluded.${column}`).join(', ')}`
+
+export function saveStates(tx: Transaction, connectionId: string, states: RecordState[]): Promise<unknown> {
+  return execute(tx, SAVE, [connectionId, JSON.stringify(states)])
 }

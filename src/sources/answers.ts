@@ -3,7 +3,7 @@ import type { Caller } from '../upstream/budget.ts'
 import type { Client } from '../upstream/client.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { describeRequest, type HttpRequest } from '../upstream/http.ts'
-import type { Api, Envelope } from './source.ts'
+import type { Envelope, RecordAnswer } from './source.ts'
 
 export function wholeNumber(value: unknown): number | undefined {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 31
@@ -28,7 +28,7 @@ export async function readRecord(
   request: HttpRequest,
   wrapper: string,
   caller: Caller,
-): ReturnType<Api['read']> {
+): Promise<RecordAnswer> {
   try {
     const { body, time } = await client(request, caller)
     const record = valueAt(body, [wrapper])

@@ -12,6 +12,7 @@ const BUILDERS = {
   bigint: () => pg.bigint({ mode: 'bigint' }),
   numeric: () => pg.numeric(),
   timestamptz: () => pg.timestamp({ withTimezone: true }),
+  interval: () => pg.interval(),
   date: () => pg.date(),
   jsonb: () => pg.jsonb(),
 } satisfies Record<SqlType, () => pg.PgColumnBuilderBase>
@@ -20,6 +21,7 @@ function drizzleTable({ schema, name, slots, key, indexes }: Table): pg.PgTable 
   const columns = slots.map((slot): [string, pg.PgColumnBuilderBase] => {
     const column = BUILDERS[slot.type]()
     if (slot.name === 'synced_at') return [slot.name, column.notNull().default(sql`now()`)]
+    if (slot.name === 'sync_delay') return [slot.name, column.notNull().default(sql`'0'`)]
     return [slot.name, key.includes(slot.name) || slot.name === 'raw' ? column.notNull() : column]
   })
   return pg.pgSchema(schema).table(name, Object.fromEntries(columns), (table) => {

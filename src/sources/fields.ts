@@ -1,7 +1,7 @@
 import { asId, isObject, longInteger } from '../support/json.ts'
 
 export type SqlType =
-  'text' | 'boolean' | 'integer' | 'bigint' | 'numeric' | 'timestamptz' | 'date' | 'jsonb' | 'text[]'
+  'text' | 'boolean' | 'integer' | 'bigint' | 'numeric' | 'timestamptz' | 'interval' | 'date' | 'jsonb' | 'text[]'
 
 /** A column's value as Postgres reads it, or undefined where the vendor's value does not fit the column. */
 export type Cell = string | null | undefined
@@ -52,6 +52,11 @@ function arrayLiteral(items: unknown, convert: (item: unknown) => string | undef
   const texts = items.map(convert)
   if (texts.includes(undefined)) return undefined
   return `{${texts.map((item) => `"${item?.replace(/["\\]/g, '\\$&')}"`).join(',')}}`
+}
+
+/** An index entry holds about 2,700 bytes, which several columns may have to share. */
+export function fitsIndex(text: string): boolean {
+  return text.length <= 100 || Buffer.byteLength(text) <= 400
 }
 
 function asText(value: unknown): string | undefined {

@@ -42,7 +42,7 @@ export interface SourceKind {
   connect(
     config: ConnectionConfig,
     surroundings: Surroundings,
-  ): Omit<Connection, 'webhookSecrets' | 'hasManualEndpoint'>
+  ): Omit<Connection, 'webhookSecrets' | 'hasManualEndpoint' | 'lagMs' | 'credentialsDigest'>
 }
 
 export function rateLimitSetting(fallback: string): Setting {

@@ -1,5 +1,5 @@
 import type { JsonObject } from '../support/json.ts'
-import type { Field } from './fields.ts'
+import { type Field, fitsIndex } from './fields.ts'
 
 /** Keyed by the API's field name. A dotted path reaches into an object and gives a column with underscores. */
 export type Fields = Record<string, Field>
@@ -42,6 +42,8 @@ export interface Declaration {
   listOnly?: boolean
   /** Its scopes are the live records of another resource. */
   scopedByRecord?: boolean
+  /** Its ids tell one account from another. It must be short, so that every run reads it whole. */
+  identifiesAccount?: boolean
   /** The same record may be listed in several scopes; it keeps the first. */
   sharedAcrossScopes?: boolean
   /** True for a record in a list or an event whose embedded list may have been cut short. */
@@ -72,8 +74,6 @@ export interface Conventions {
   scopeColumn?: string
   /** Top-level keys that differ between a list and a single read, and so do not count as a change. */
   volatile?: string[]
-  /** Embedded copies may lack fields: they are stored only until the record itself has been read. */
-  embedsInPart?: boolean
   /** The field that is true on a record which the vendor has deleted but still shows. */
   deletedField?: string
   personal?: PersonalData
@@ -106,15 +106,26 @@ export interface Resource extends Declaration, Conventions {
   relations: Column[]
 }
 
-function columnsOf(fields: Fields): Column[] {
+/** A value that is too long for its index costs its column, where it would otherwise cost the row. */
+function indexable({ convert }: Field): Field['convert'] {
+  return (value) => {
+    const cell = convert(value)
+    return cell && !fitsIndex(cell) ? undefined : cell
+  }
+}
+
+function columnsOf(fields: Fields, indexes: Index[] = []): Column[] {
+  const indexed = indexes.flatMap((index) => (typeof index === 'string' ? index : index.columns))
   return Object.entries(fields).map(([key, field]) => {
     const flat = key.replaceAll('.', '_')
-    return { ...field, path: key.split('.'), name: field.columnName?.(flat) ?? flat }
+    const name = field.columnName?.(flat) ?? flat
+    const convert = field.type === 'text' && indexed.includes(name) ? indexable(field) : field.convert
+    return { ...field, path: key.split('.'), name, convert }
   })
 }
 
 export function defineResource(conventions: Conventions, declaration: Declaration): Resource {
-  const columns = columnsOf(declaration.fields)
+  const columns = columnsOf(declaration.fields, declaration.indexes)
   return {
     ...conventions,
     ...declaration,
@@ -127,7 +138,7 @@ export function defineResource(conventions: Conventions, declaration: Declaratio
       ...list,
       field,
       parentColumn: `${declaration.singular}_id`,
-      columns: columnsOf(fields),
+      columns: columnsOf(fields, list.indexes),
     })),
   }
 }

@@ -40,6 +40,12 @@ export interface RecordQuery {
   expand: string[]
 }
 
+export interface RecordAnswer {
+  /** Null only where the vendor says that it does not exist. */
+  record: JsonObject | null
+  time: ReadTime
+}
+
 /** Reading from a vendor. Every method throws UpstreamError for a refusal. */
 export interface Api {
   pageSize: number
@@ -53,8 +59,8 @@ export interface Api {
   filters(resource: Resource): string[]
   scopes(resource: Resource): Promise<string[]>
   list(query: ListQuery, caller: Caller): Promise<Page>
-  /** `record` is null only where the vendor says that it does not exist. */
-  read(query: RecordQuery, caller: Caller): Promise<{ record: JsonObject | null; time: ReadTime }>
+  /** `unsupported` is for a source that can tell, without any refusal, that it has no way to read one record. */
+  read(query: RecordQuery, caller: Caller): Promise<RecordAnswer | { unsupported: true }>
   /** What to do about a 403 for this resource. */
   accessRemedy(resource: Resource): string
 }
@@ -127,6 +133,10 @@ export interface Connection {
   id: string
   /** Referenced resources come before those that refer to them. */
   resources: Resource[]
+  /** How far the vendor's reads may trail its webhooks. */
+  lagMs: number
+  /** Changes whenever the credentials may be another account's. */
+  credentialsDigest: string
   /** Absent without credentials: events are then applied, but nothing is read. */
   api?: Api
   webhooks?: Webhooks

@@ -15,8 +15,13 @@ const CONNECTION: Slot = { name: 'connection_id', type: 'text', comment: "The co
 const RESOURCE: Slot = { name: 'resource', type: 'text', comment: 'The list that the record belongs to.' }
 const BOOKKEEPING: Slot[] = [
   { name: 'raw', type: 'jsonb', comment: "The vendor's whole record, with relations reduced to {id}." },
-  { name: 'synced_at', type: 'timestamptz', comment: 'When this version was stored.' },
+  { name: 'synced_at', type: 'timestamptz', comment: 'When this version was stored, or completed.' },
   { name: 'deleted_at', type: 'timestamptz', comment: 'When we learnt that it was deleted; null while it exists.' },
+  {
+    name: 'sync_delay',
+    type: 'interval',
+    comment: 'How long before synced_at we learnt of this version, as when its event waited for a worker.',
+  },
 ]
 
 export function tablesOf(resource: Resource): Table[] {

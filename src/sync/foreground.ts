@@ -1,11 +1,12 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { awaitLease, holding, tryLease } from '../db/lease.ts'
 import { pendingGroups, retryNow } from '../mirror/pending.ts'
-import { Failure, UsageError } from '../support/errors.ts'
+import { SECOND_READ_AFTER_MS } from '../mirror/trust/rule.ts'
+import { duration } from '../support/words.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { applyBacklog } from './events/apply.ts'
-import { readOne } from './fetch/read.ts'
-import { eachList, openList, savePosition } from './lists.ts'
-import { pullNested } from './pull/nested.ts'
+import { adoptAccount, OtherAccount, requireAnswering, requireOwnAccount, UnknownAccount } from './fetch/account.ts'
+import { eachList, savePosition } from './lists.ts'
 import { pull, pullLease } from './pull/pull.ts'
 import { advanceRun } from './reconcile/run.ts'
 import { closeRun, openRun, type Run, runLease } from './reconcile/run-log.ts'
@@ -14,6 +15,7 @@ import type { Session } from './session.ts'
 export interface SyncOptions {
   full?: boolean
   allowMassDelete?: boolean
+  newAccount?: boolean
 }
 
 const FAILED_READS_BEFORE_STOPPING = 3
@@ -41,8 +43,8 @@ async function reconcileOnce(session: Session, { full = false, allowMassDelete }
   }
 }
 
-/** Returns how many records could not be read. */
-async function settlePending(session: Session): Promise<number> {
+/** Returns how many records could not be read, and how long it is until those in doubt can be read again. */
+async function readPending(session: Session): Promise<{ unread: number; waitMs?: number }> {
   const { sql, connection } = session
   await retryNow(sql, connection.id)
   let finished = false
@@ -58,41 +60,51 @@ async function settlePending(session: Session): Promise<number> {
   }
   // After a finished pull, a record that is ready was marked only just now, and is no failure.
   const groups = await pendingGroups(sql, connection.id)
-  return groups.reduce((sum, group) => sum + group.postponed + (finished ? 0 : group.ready), 0)
+  const unread = groups.reduce((sum, group) => sum + group.postponed + (finished ? 0 : group.ready), 0)
+  const waits = groups.flatMap(({ doubtsDueMs, now }) => (doubtsDueMs === null ? [] : Math.max(0, doubtsDueMs - now)))
+  return { unread, waitMs: finished && waits.length > 0 ? Math.max(...waits) : undefined }
+}
+
+/** Reads what is pending, and waits to read again what is then in doubt. Returns how many records could not be read. */
+async function settlePending(session: Session): Promise<number> {
+  const { connection, caller, log } = session
+  const puller = { ...session, caller: { ...caller, priority: 'pull' as const, attempts: 4 } }
+  // New events bring new doubts for as long as they keep coming.
+  let deadline: number | undefined
+  for (;;) {
+    const { unread, waitMs } = await leased(puller, pullLease(connection.id), readPending)
+    deadline ??= Date.now() + connection.lagMs + 3 * SECOND_READ_AFTER_MS
+    if (waitMs === undefined || Date.now() > deadline) return unread
+    log.info(`Waiting ${duration(waitMs / 1000)} to read again some records whose answers are in doubt`)
+    await sleep(waitMs + 20, undefined, { signal: caller.signal })
+  }
+}
+
+/** Returns whether the credentials were another account's. */
+async function acceptAccount(session: Session): Promise<boolean> {
+  try {
+    await requireOwnAccount(session, { askAgain: true })
+    await requireAnswering(session, '')
+    return false
+  } catch (error) {
+    if (!(error instanceof OtherAccount || error instanceof UnknownAccount)) throw error
+    await leased(session, runLease(session.connection.id), adoptAccount)
+    return true
+  }
+}
+
+export interface SyncResult {
+  run: Run
+  /** Pending records that could not be read. */
+  unread: number
+  changedAccount: boolean
 }
 
 /** One whole reconciliation in this process, whether or not workers are running. */
-export async function syncNow(session: Session, options: SyncOptions): Promise<{ run: Run; unread: number }> {
+export async function syncNow(session: Session, options: SyncOptions): Promise<SyncResult> {
   await applyBacklog(session.sql, session.connection)
+  const changedAccount = Boolean(options.newAccount) && (await acceptAccount(session))
   const run = await leased(session, runLease(session.connection.id), (held) => reconcileOnce(held, options))
-  if (run.outcome === 'failed' && run.rows_seen === 0) return { run, unread: 0 }
-  const puller = { ...session, caller: { ...session.caller, priority: 'pull' as const, attempts: 4 } }
-  return { run, unread: await leased(puller, pullLease(session.connection.id), settlePending) }
-}
-
-/** Reads one record and makes the mirror agree with the answer, whatever the mirror held. */
-export async function repairRecord(session: Session, resourceName: string, id: string): Promise<'found' | 'gone'> {
-  const { sql, connection, api } = session
-  const resource = connection.resources.find(({ name, singular }) => [name, singular].includes(resourceName))
-  if (!resource) {
-    const names = connection.resources.map(({ name }) => name).join(', ')
-    throw new UsageError(`${connection.id} has no resource "${resourceName}". Use one of: ${names}.`)
-  }
-  const [known] = await sql<{ scope: string }[]>`select scope from unitmirror.record_states
-    where id = ${id} and resource = ${resource.name} and connection_id = ${connection.id} and hash is not null`
-  for (const scope of known ? [known.scope] : await api.scopes(resource)) {
-    const list = await openList(session, resource, scope)
-    const options = { forced: true, rereadNested: true, keepIfGone: !known && scope !== '' }
-    const result = resource.listOnly ? 'unreadable' : await readOne(session, list, id, options)
-    if (result === 'unreadable') {
-      throw new Failure(
-        `The API cannot read one of ${resource.name} by itself. Run \`unitmirror sync --full\` instead.`,
-      )
-    }
-    if (result === 'found') {
-      while (await pullNested(session));
-      return result
-    }
-  }
-  return 'gone'
+  const readNothing = run.outcome === 'failed' && run.rows_seen === 0
+  return { run, changedAccount, unread: readNothing ? 0 : await settlePending(session) }
 }

@@ -11,7 +11,7 @@ type Row = typeof lists.$inferSelect
 /** What the API can do for a list. */
 export type Abilities = Pick<
   Row,
-  'strategy' | 'filter' | 'filter_probed_at' | 'sort_probed_at' | 'expansions' | 'no_single_read'
+  'strategy' | 'filter' | 'filter_probed_at' | 'sort_probed_at' | 'expansions' | 'no_single_read' | 'worked'
 >
 
 /** How far a strategy has got in the present run. */
@@ -24,6 +24,8 @@ export interface Checkpoint {
   pages?: number[]
   watched?: string[]
   rollingPage?: number
+  /** The list's own strategy was refused, so these are the walks of a plainer one. */
+  fallback?: boolean
 }
 
 /** Where the reconciliation of a list stands. */

@@ -50,6 +50,11 @@ test.for(releases())('stored data opens whole: the database that $version wrote'
   const lost = (await stored.lost()).filter((entry) => !movedOn(entry))
   expect(lost, 'rows that syncing lost or altered').toEqual([])
 
+  // The release believed this row's updated_at, and so would have ignored the change.
+  sandbox.store.update('units', contents.yearAhead, { status: 'overlocked' })
+  await succeed(['sync', '--full'], env)
+  await expectEqualToVendor(world)
+
   // The login is still known as ours, so its password can be reset.
   expect(JSON.parse(await succeed(['reader', readerUrl.username, '--json'], env)).created).toBe(false)
 })

@@ -56,6 +56,15 @@ export async function storaWorld(options = {}, settings = {}) {
             + (select count(*) from unitmirror.record_states where pending_since_ms is not null)::int`),
         )
         .toBe(0),
+    /** One field of each version of a record, oldest first. A tombstone shows as "deleted". */
+    history: (id, field = 'status') =>
+      db.value(
+        `select array_agg(case when deleted then 'deleted' else raw->>$2 end order by valid_from, sequence)
+         from unitmirror.history where id = $1`,
+        [id, field],
+      ),
+    applied: () =>
+      expect.poll(() => db.value(`select count(*)::int from unitmirror.events where status = 'received'`)).toBe(0),
     row: async (table, id) => (await db.sql`select * from stora.${db.sql(table)} where id = ${id}`)[0],
     count: (table) => db.value(`select count(*)::int from stora.${table} where deleted_at is null`),
     calls: (path) => sandbox.calls.filter((call) => call.path.startsWith(`/2025-09/${path}`)),

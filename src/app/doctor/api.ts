@@ -2,6 +2,7 @@ import { idOf } from '../../mirror/observation.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ListQuery, Page } from '../../sources/source.ts'
 import { counted, duration } from '../../support/words.ts'
+import { requireOwnAccount } from '../../sync/fetch/account.ts'
 import { reasonToSkip } from '../../sync/fetch/refusals.ts'
 import { findFilter } from '../../sync/reconcile/probe.ts'
 import type { Session } from '../../sync/session.ts'
@@ -66,10 +67,13 @@ async function* checkCapabilities(
       )
   }
   if (id && !resource.short && !resource.listOnly) {
-    try {
-      await session.api.read({ resource, scope, id, expand: [] }, session.caller)
-    } catch (error) {
-      if (!isRefusal(error, 'no_endpoint')) throw error
+    const answer = await session.api
+      .read({ resource, scope, id, expand: [] }, session.caller)
+      .catch((error: unknown) => {
+        if (isRefusal(error, 'no_endpoint')) return { unsupported: true }
+        throw error
+      })
+    if ('unsupported' in answer) {
       yield warning(
         subject,
         'One record cannot be read by itself, so deletions cannot be confirmed.',
@@ -110,6 +114,7 @@ export async function* checkApi(session: Session, toleranceSeconds: number): Asy
     }
   }
 
+  await requireOwnAccount(session, { askAgain: true })
   for (const resource of connection.resources)
     for (const scope of await api.scopes(resource)) yield* checkList(resource, scope)
   if (readable === 0) yield failure(connection.id, 'No list can be read.', "Check the API's address and the scopes.")

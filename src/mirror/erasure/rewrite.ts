@@ -1,7 +1,7 @@
 import { type Queryable, quoteName } from '../../db/client.ts'
 import { childSlots, recordSlots, type Slot } from '../../sources/layout.ts'
 import type { JsonObject } from '../../support/json.ts'
-import { contentOf } from '../observation.ts'
+import { contentOf } from '../content.ts'
 import { type Cells, rowOf } from '../rows.ts'
 import { execute, ownRows, tableOf } from '../statements.ts'
 import { erased } from './erased.ts'

@@ -1,6 +1,7 @@
 import type { Queryable, Sql, Transaction } from '../../db/client.ts'
 import { groupBy } from '../../support/collections.ts'
-import { contentOf, type Observation } from '../observation.ts'
+import { contentOf } from '../content.ts'
+import type { Observation } from '../observation.ts'
 import { takeTurn } from '../states.ts'
 import { erased } from './erased.ts'
 import { claimsIn, followClaims, idsIn } from './ownership.ts'

@@ -38,11 +38,13 @@ export function asStoredEvent({ id, body }: EventBody): StoredEvent {
   return { kind: 'event', id, json: tryParseJson(body.toString()) }
 }
 
-const WANTED = 'select unnest($2::text[])'
+const FEW_IDS = 8
 
-/** Splits the JSON at its quotes, so that it is read once however many ids are wanted. */
-function mentions(json: string, wanted = WANTED): string {
-  return `exists (select from string_to_table(${json}, '"') as piece where (piece in (${wanted})) is true)`
+/** A few ids are each looked for. For more, the JSON is split at its quotes, so that it is read only once. */
+function mentions(json: string, ids: string[], wanted = 'select unnest($2::text[])'): string {
+  return ids.length <= FEW_IDS
+    ? `${json} like any(array(select '%' || replace(id, '\\', '\\\\') || '%' from (${wanted}) as wanted (id)))`
+    : `exists (select from string_to_table(${json}, '"') as piece where (piece in (${wanted})) is true)`
 }
 
 /** The rows that are one of these ids or point to one. A thorough search also finds the ids deep inside a row. */
@@ -57,7 +59,7 @@ export async function findRows(
     const owners = resource.relations.filter(({ path, type }) => type === 'text' && ownerFields.includes(path[0] ?? ''))
     const columns = ['id', resource.parent?.column ?? [], owners.map(({ name }) => name)].flat()
     const conditions = columns.map((column) => `${column} = any($2::text[])`)
-    if (thorough) conditions.push(mentions('raw::text'))
+    if (thorough) conditions.push(mentions('raw::text', ids))
     const rows = await execute<{ id: string; parent_id: string | null; json: string }>(
       sql,
       `select id, ${resource.parent?.column ?? 'null'} as parent_id, raw::text as json
@@ -76,7 +78,7 @@ export async function findVersions(sql: Queryable, register: Register, ids: stri
   const versions = await execute<{ sequence: string; resource: string; json: string }>(
     sql,
     `select sequence, resource, raw::text as json from unitmirror.past_versions
-     where connection_id = $1 and ${mentions('raw::text')}`,
+     where connection_id = $1 and ${mentions('raw::text', ids)}`,
     [register.connectionId, ids],
   )
   return versions.map(({ sequence, resource, json }) => ({
@@ -93,7 +95,7 @@ export async function findEvents(sql: Queryable, { connectionId }: Register, ids
   const wanted = `select encode(convert_to(unnest($2::text[]), 'UTF8'), 'escape')`
   const events = await execute<EventBody>(
     sql,
-    `select id, body from unitmirror.events where connection_id = $1 and ${mentions(`encode(body, 'escape')`, wanted)}`,
+    `select id, body from unitmirror.events where connection_id = $1 and ${mentions(`encode(body, 'escape')`, ids, wanted)}`,
     [connectionId, ids],
   )
   return events.map(asStoredEvent)

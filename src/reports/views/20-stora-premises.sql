@@ -68,7 +68,8 @@ select
   v.connection_id, coalesce(v.site_id, t.site_id) as site_id, reports_base.stora_unit_state(v.status) as state,
   t.area_sq_ft, v.valid_from, v.valid_to
 from (
-  select connection_id, site_id, unit_type_id, status, synced_at as valid_from, null::timestamptz as valid_to
+  select connection_id, site_id, unit_type_id, status, synced_at - sync_delay as valid_from,
+    null::timestamptz as valid_to
   from stora.units where deleted_at is null
   union all
   select connection_id, raw->'site'->>'id', raw->'unit_type'->>'id', raw->>'status', valid_from, valid_to

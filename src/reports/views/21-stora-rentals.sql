@@ -82,7 +82,7 @@ from pairs, lateral (
 ) as change;
 
 create or replace view reports_base.stora_price_records as
-select connection_id, least(min(synced_at), (select min(valid_from) from unitmirror.past_versions p
+select connection_id, least(min(synced_at - sync_delay), (select min(valid_from) from unitmirror.past_versions p
   where (p.connection_id, p.resource) = (s.connection_id, 'subscriptions'))) as since
 from stora.subscriptions s group by connection_id;
 

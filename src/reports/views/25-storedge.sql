@@ -52,7 +52,8 @@ where u.deleted_at is null;
 create or replace view reports_base.storedge_unit_versions as
 select
   connection_id, facility_id as site_id, reports_base.storedge_unit_state(status, unrentable) as state,
-  coalesce(area, width * length) as area_sq_ft, synced_at as valid_from, null::timestamptz as valid_to
+  coalesce(area, width * length) as area_sq_ft, synced_at - sync_delay as valid_from,
+  null::timestamptz as valid_to
 from storedge.units where deleted_at is null
 union all
 select
@@ -99,7 +100,7 @@ from (
 where next_rate <> rate;
 
 create or replace view reports_base.storedge_price_records as
-select connection_id, least(min(synced_at), (select min(valid_from) from unitmirror.past_versions p
+select connection_id, least(min(synced_at - sync_delay), (select min(valid_from) from unitmirror.past_versions p
   where (p.connection_id, p.resource) = (l.connection_id, 'ledgers'))) as since
 from storedge.ledgers l group by connection_id;
 

@@ -2,9 +2,10 @@ create or replace function reports.as_of(resource text, id text, at timestamptz,
 returns jsonb language plpgsql stable as $$
 declare
   records jsonb[] := array(
-    select h.raw from unitmirror.history h
+    select distinct on (h.connection_id) h.raw from unitmirror.history h
     where h.resource = as_of.resource and h.id = as_of.id and (connection is null or h.connection_id = connection)
-      and h.valid_from <= at and (h.valid_to is null or h.valid_to > at) and not h.deleted);
+      and h.valid_from <= at and (h.valid_to is null or h.valid_to > at) and not h.deleted
+    order by h.connection_id, h.valid_from desc);
 begin
   if cardinality(records) > 1 then
     raise exception 'More than one connection has % %', resource, id

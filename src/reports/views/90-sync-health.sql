@@ -1,3 +1,13 @@
+create or replace view reports_base.refused_rows as
+select
+  connection_id, resource, scope,
+  'Postgres refused ' || array_to_string((array_agg(resource || ':' || id order by id))[:10], ', ')
+    || case when count(*) > 10 then ' and ' || count(*) - 10 || ' more' else '' end
+    || ' (' || (array_agg(refused order by id))[1] || '), which leaves that data missing or out of date.'
+    || ' Remove what is in the way, such as a constraint or an index of your own, then run `unitmirror sync`.' as detail
+from unitmirror.record_states where refused is not null
+group by connection_id, resource, scope;
+
 create or replace view reports.sync_health as
 select
   l.connection_id,
@@ -5,20 +15,20 @@ select
   nullif(l.scope, '') as scope,
   case
     when l.skipped is not null and l.last_success_at is null then 'skipped'
-    when coalesce(l.problem, l.skipped, c.problem) is not null or l.held_deletions + l.shortfall > 0 then 'failing'
+    when coalesce(l.problem, l.skipped, c.problem, refused.detail) is not null or l.held_deletions + l.shortfall > 0 then 'failing'
     when l.last_success_at is null then 'backfilling'
     when now() - l.last_success_at > make_interval(secs => 2 * c.reconcile_seconds + 300) then 'stale'
     else 'fresh'
   end as state,
-  case when l.strategy = 'rolling' and l.runs_per_cycle = 1 then 'whole' else l.strategy end as strategy,
-  l.filter,
+  case when used.strategy = 'rolling' and l.runs_per_cycle = 1 then 'whole' else used.strategy end as strategy,
+  case when used.strategy = l.strategy then l.filter end as filter,
   l.total as records,
   l.last_success_at,
   l.last_sweep_at,
   -- A late run lengthens the bound, so it holds even while the workers are down.
   date_trunc('second', greatest(make_interval(secs => c.reconcile_seconds), now() - l.last_success_at)
     + make_interval(secs => case
-        when l.strategy in ('filter', 'sort') then l.reread_seconds
+        when used.strategy in ('filter', 'sort') then l.reread_seconds
         else least((l.runs_per_cycle - 1)::float8 * c.reconcile_seconds, c.sweep_seconds)
       end)) as worst_case_staleness,
   date_trunc('second', greatest(make_interval(secs => c.sweep_seconds), now() - l.last_sweep_at))
@@ -34,6 +44,7 @@ select
   coalesce(
     l.problem,
     l.skipped,
+    refused.detail,
     case when l.held_deletions > 0 then l.held_deletions
       || ' records are no longer listed, too many to delete unasked. Check the credentials, then run'
       || ' `unitmirror sync --full --allow-mass-delete`.' end,
@@ -42,7 +53,11 @@ select
     l.absences
   ) as detail
 from unitmirror.lists l
-join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null;
+join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null
+-- While its filter or order is refused, a list is read without.
+cross join lateral (select case when l.worked->>'strategy' is null then l.strategy else 'rolling' end as strategy) as used
+left join reports_base.refused_rows refused
+  on (refused.connection_id, refused.resource, refused.scope) = (l.connection_id, l.resource, l.scope);
 
 comment on view reports.sync_health is
   'Freshness per connection and resource. state is fresh, stale (no success for two intervals and five minutes), '

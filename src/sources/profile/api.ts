@@ -129,6 +129,7 @@ export function profileApi({ id, profile, values, sql, client, credentials, msPe
       return parents.map((parent) => parent.id)
     },
 
-    read: () => Promise.reject(new UpstreamError('no_endpoint', 'A profile describes lists only.')),
+    // A profile describes lists only.
+    read: async () => ({ unsupported: true }),
   }
 }

@@ -40,9 +40,11 @@ export function storaWebhooks(toleranceSeconds: number): Webhooks {
 
     interpret(body) {
       const data = valueAt(body, ['event', 'data'])
+      // Its payload is the record as it was, which a read that trails the deletion would confirm.
+      const isDeletion = String(valueAt(body, ['event', 'type'])).endsWith('.deleted')
       const mentions = Object.entries(isObject(data) ? data : {}).flatMap(([key, record]) => {
         const resource = bySingular.get(key)
-        return resource ? [{ resource, scope: '', record }] : []
+        return resource ? [{ resource, scope: '', record: isDeletion ? { id: valueAt(record, ['id']) } : record }] : []
       })
       return { vendorMs: instantMs(valueAt(body, ['event', 'created_at'])), mentions }
     },

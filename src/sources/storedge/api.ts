@@ -88,9 +88,8 @@ export function storedgeApi({ client, origin, facilityIds, msPerCall }: Storedge
         )
         const record = records.filter(isObject).find((listed) => asId(listed.id) === id)
         if (record) return { record, time }
-        if (records.length > 0 && NO_DOCUMENTED_READ.includes(resource.name)) {
-          throw new UpstreamError('no_endpoint', `storEDGE ignores only_ids on ${resource.name}.`)
-        }
+        // It has ignored only_ids.
+        if (records.length > 0 && NO_DOCUMENTED_READ.includes(resource.name)) return { unsupported: true }
       }
       return readRecord(client, request([scope, resource.name, id]), resource.singular, caller)
     },

@@ -1,10 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { databaseNow, isOutage, type Queryable, type Sql } from '../../db/client.ts'
+import { databaseNow, isContentFault, type Queryable, type Sql } from '../../db/client.ts'
+import type { Change } from '../../mirror/changes.ts'
 import { screenEvents } from '../../mirror/erasure/screen.ts'
 import { idOf, type Observation, observe } from '../../mirror/observation.ts'
 import { write } from '../../mirror/write.ts'
 import type { Connection } from '../../sources/source.ts'
-import { describeError } from '../../support/errors.ts'
+import { describeError, errorCode } from '../../support/errors.ts'
 import { parseJson } from '../../support/json.ts'
 import { requestRun } from '../reconcile/run-log.ts'
 
@@ -35,14 +36,14 @@ function interpret(connection: Connection, event: StoredEvent): Reading {
     mentions: [],
   }
   const nameless = mentions.find(({ resource, record }) => idOf(resource, record) === undefined)
-  const stamp = { origin: 'payload', vendorMs, observedMs: event.received_ms } as const
+  const stamp = { source: 'event', vendorMs, observedMs: event.received_ms } as const
   const observations = mentions.flatMap(({ resource, scope, record }) =>
     observe(resource, record, { resources: connection.resources, scope, stamp, mayBeCut: Boolean(connection.api) }),
   )
   // A replay asks for a fresh read even where the record has been read since the event came.
   const prompts = (event.replayed ? observations : [])
     .filter((seen) => seen.kind !== 'copy' || !seen.embedded)
-    .map((seen): Observation => ({ ...seen, kind: 'prompt', stamp: { ...seen.stamp, observedMs: Number.MAX_VALUE } }))
+    .map((seen): Observation => ({ ...seen, kind: 'prompt', stamp: { ...stamp, source: 'repair' } }))
   observations.push(...prompts)
   if (!nameless)
     return {
@@ -72,8 +73,33 @@ async function load(
     where status = 'received' order by place`
 }
 
+/** An event has failed if Postgres would not take one of its records. */
+function withRefusals(readings: Reading[], changes: Change[]): Reading[] {
+  const refused = changes.filter((change) => change.refused)
+  return readings.map((reading) => {
+    const own = refused.find(({ resource, state }) =>
+      reading.observations.some((seen) => seen.resource === resource && seen.id === state.id),
+    )
+    if (!own) return reading
+    return {
+      ...reading,
+      status: 'failed',
+      error: `Postgres refused ${own.resource.name}:${own.state.id}: ${own.state.refused}`,
+    }
+  })
+}
+
+async function saveOutcomes(sql: Queryable, connectionId: string, readings: Reading[]): Promise<void> {
+  await sql`
+    update unitmirror.events as event
+    set status = given.status, error = given.error, applied_at = clock_timestamp(), attempts = attempts + 1
+    from unnest(${readings.map((r) => r.id)}::text[], ${readings.map((r) => r.status)}::text[],
+      ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
+    where event.connection_id = ${connectionId} and event.id = given.id`
+}
+
 /** Writes these events' payloads to the mirror and marks their records pending. Applying one twice is harmless. */
-async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
+async function applyTogether(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
   const events = await load(sql, connection.id, ids)
   if (events.length === 0) return
   const loaded = events.filter((event) => event.body !== null)
@@ -84,55 +110,43 @@ async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Pro
   }
   await write(
     sql,
-    connection.id,
+    connection,
     readings.flatMap((reading) => reading.observations),
     {
       events: loaded,
-      alongside: (tx) =>
+      alongside: (tx, changes) =>
         Promise.all([
-          tx`
-      update unitmirror.events as event
-      set status = given.status, error = given.error, applied_at = clock_timestamp(), attempts = attempts + 1
-      from unnest(${readings.map((r) => r.id)}::text[], ${readings.map((r) => r.status)}::text[],
-        ${readings.map((r) => r.error)}::text[]) as given (id, status, error)
-      where event.connection_id = ${connection.id} and event.id = given.id`,
+          saveOutcomes(tx, connection.id, withRefusals(readings, changes)),
           readings.some((reading) => reading.reconcile) && requestRun(tx, connection.id, false),
         ]),
     },
   )
   const left = events.filter((event) => event.body === null).map((event) => event.id)
-  if (left.length > 0) await applyEvents(sql, connection, left)
-}
-
-export interface ApplyFailure {
-  id: string
-  error: unknown
-}
-
-/** Halves a batch that fails until each bad event stands alone, and returns those. An outage is thrown instead. */
-export async function applyIsolating(sql: Sql, connection: Connection, ids: string[]): Promise<ApplyFailure[]> {
-  try {
-    await applyEvents(sql, connection, ids)
-    return []
-  } catch (error) {
-    if (isOutage(error)) throw error
-    if (ids.length === 1) return ids.map((id) => ({ id, error }))
-    const middle = Math.ceil(ids.length / 2)
-    const first = await applyIsolating(sql, connection, ids.slice(0, middle))
-    return [...first, ...(await applyIsolating(sql, connection, ids.slice(middle)))]
-  }
-}
-
-export async function noteApplyFailure(sql: Sql, connectionId: string, { id, error }: ApplyFailure): Promise<void> {
-  await sql`update unitmirror.events set error = ${describeError(error)}, attempts = attempts + 1
-    where connection_id = ${connectionId} and id = ${id}`
+  if (left.length > 0) await applyTogether(sql, connection, left)
 }
 
 /** Sets events aside until someone replays them. */
-export async function parkEvents(sql: Sql, connectionId: string, ids: string[]): Promise<void> {
+export async function parkEvents(sql: Sql, connectionId: string, ids: string[], reason: string): Promise<void> {
   await screenEvents(sql, connectionId, ids)
-  await sql`update unitmirror.events set status = 'failed', error = coalesce(error, 'No worker could finish it.')
+  await sql`update unitmirror.events set status = 'failed', error = ${reason}, attempts = attempts + 1
     where connection_id = ${connectionId} and id = any(${ids}::text[]) and status = 'received'`
+}
+
+/**
+ * Halves a batch that fails until each bad event stands alone, and parks those. Only an event's own content makes it
+ * bad. Any other failure is thrown, and the events wait.
+ */
+export async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
+  try {
+    await applyTogether(sql, connection, ids)
+  } catch (error) {
+    // An error with no code comes from reading the event, and not from the database or the network.
+    if (!isContentFault(error) && errorCode(error) !== undefined) throw error
+    if (ids.length === 1) return parkEvents(sql, connection.id, ids, describeError(error))
+    const middle = Math.ceil(ids.length / 2)
+    await applyEvents(sql, connection, ids.slice(0, middle))
+    await applyEvents(sql, connection, ids.slice(middle))
+  }
 }
 
 /** For a foreground sync, which cannot count on a worker: applies whatever has been received so far. */
@@ -144,13 +158,10 @@ export async function applyBacklog(sql: Sql, connection: Connection): Promise<vo
       where status = 'received' and connection_id = ${connection.id} and received_at <= to_timestamp(${untilMs}::float8 / 1000)
       order by received_at limit 500`
     if (events.length === 0) return
-    for (const failure of await applyIsolating(
+    await applyEvents(
       sql,
       connection,
       events.map((event) => event.id),
-    )) {
-      await noteApplyFailure(sql, connection.id, failure)
-      await parkEvents(sql, connection.id, [failure.id])
-    }
+    )
   }
 }

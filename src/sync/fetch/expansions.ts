@@ -1,38 +1,47 @@
 import { isRefusal } from '../../upstream/errors.ts'
 import { type List, saveAbilities } from '../lists.ts'
 import type { Session } from '../session.ts'
+import { noteRefusal, noteWorking } from './refusals.ts'
 
 /**
  * Makes a read with as many of the wanted expansions as the vendor allows. A refusal does not say which one is at
  * fault, so after one they are tried singly, each on a read that was needed anyway.
  */
-export async function withExpansions<T>(
+export async function withExpansions<T extends object>(
   session: Session,
   list: List,
   wanted: string[],
   read: (expand: string[]) => Promise<T>,
 ): Promise<T> {
   const known = list.abilities.expansions
-  const accepted = wanted.filter((name) => known?.accepted.includes(name))
-  const untried = wanted.filter((name) => !accepted.includes(name) && !known?.refused.includes(name))
+  const { accepted = [], refused = [] } = known ?? {}
+  const untried = wanted.filter((name) => !accepted.includes(name) && !refused.includes(name))
   const trial = known ? untried.slice(0, 1) : untried
-  const expand = [...accepted, ...trial]
-  const remember = (expansions: NonNullable<typeof known>): Promise<void> =>
-    saveAbilities(session.sql, list, { expansions })
-  try {
-    const result = await read(expand)
-    if (known && trial.length > 0) await remember({ ...known, accepted: [...known.accepted, ...trial] })
-    return result
-  } catch (error) {
-    if (expand.length === 0 || !isRefusal(error, 'forbidden', 'invalid')) throw error
-    // If this fails too, the expansions were not the cause.
-    const plain = await read([])
-    const refused = known?.refused ?? []
-    const culprit = trial.length === 1 ? trial : expand.length === 1 ? expand : []
-    await remember({ accepted: trial.length === 1 ? (known?.accepted ?? []) : [], refused: [...refused, ...culprit] })
-    session.log.info({ resource: list.resource.name, expand }, 'An expansion was refused; reading without it')
-    return plain
+  const expand = [...wanted.filter((name) => accepted.includes(name)), ...trial]
+  if (expand.length === 0) return read([])
+  const remember = (expansions: typeof known): Promise<void> => saveAbilities(session.sql, list, { expansions })
+  const expanded = async (): Promise<T | undefined> => {
+    try {
+      const result = await read(expand)
+      if (trial.length > 0) await remember({ accepted: [...accepted, ...trial], refused })
+      await noteWorking(session, list, 'expansions')
+      return result
+    } catch (error) {
+      if (isRefusal(error, 'forbidden', 'invalid')) return undefined
+      throw error
+    }
   }
+
+  const first = await expanded()
+  if (first) return first
+  // If this fails too, the expansions were not the cause. If it works, a passing fault may just have passed.
+  const plain = await read([])
+  const second = known || trial.length === 1 ? await expanded() : undefined
+  if (second) return second
+  if (trial.length > 0) await remember({ accepted, refused: trial.length === 1 ? [...refused, ...trial] : refused })
+  else if (!(await noteRefusal(session, list, 'expansions'))) await remember({ accepted: [], refused })
+  session.log.info({ resource: list.resource.name, expand }, 'An expansion was refused; reading without it')
+  return plain
 }
 
 /** The one expansion that walks ask for: a nested list, which would otherwise cost a call per record. */

@@ -1,7 +1,7 @@
 import { NOW_MS, type Queryable } from '../../db/client.ts'
+import { type Change, wasDeleted, wasSettled } from '../../mirror/changes.ts'
 import { idOf, type Observation } from '../../mirror/observation.ts'
 import { execute, ownRows, tableOf } from '../../mirror/statements.ts'
-import type { Change } from '../../mirror/write.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import type { List } from '../lists.ts'
@@ -36,6 +36,7 @@ export async function absentFromNested(
   lists: WholeLists[],
   scope: string,
   stamp: Observation['stamp'],
+  parentIsDeleted: boolean,
 ): Promise<Observation[]> {
   const absent: Observation[] = []
   for (const { resource, parentIds, ids } of lists.filter((whole) => whole.parentIds.length > 0)) {
@@ -46,8 +47,10 @@ export async function absentFromNested(
          and ${resource.parent?.column} = any($2::text[]) and id <> all($3::text[])`,
       [session.connection.id, parentIds, ids],
     )
-    const kind = resource.listOnly ? 'gone' : 'prompt'
-    absent.push(...rows.map(({ id }): Observation => ({ kind, resource, id, scope, stamp })))
+    const what = resource.listOnly
+      ? { kind: 'gone' as const, corroborated: parentIsDeleted }
+      : { kind: 'prompt' as const }
+    absent.push(...rows.map(({ id }) => ({ ...what, resource, id, scope, stamp })))
   }
   return absent
 }
@@ -67,6 +70,11 @@ export async function markNestedRead(
       set read_ms = excluded.read_ms, due_ms = case when list.due_ms > excluded.read_ms then list.due_ms end`
 }
 
+/** Of the reads that a doubt costs, only the first and the last are worth those of the nested lists too. */
+function wasAskedFor(change: Change): boolean {
+  return wasDeleted(change) || wasSettled(change) || (change.before.marked_ms !== null && change.before.doubt === null)
+}
+
 /** Notes which parents' lists have just been seen, and which must now be read because their parent changed. */
 export async function trackNested(
   sql: Queryable,
@@ -80,11 +88,11 @@ export async function trackNested(
   for (const whole of embedded) {
     const due = changes
       .filter((change) => change.resource === list.resource && !whole.parentIds.includes(change.state.id))
-      .filter((change) => rereadAll || change.versions.length > 0 || change.wasPending || change.deleted)
+      .filter((change) => rereadAll || change.versions.length > 0 || wasAskedFor(change))
     await markNestedRead(sql, session, whole, list.scope, time.beganMs)
     if (due.length === 0) continue
     const urgency = due.map((change) =>
-      String(session.caller.priority === 'pull' && (change.wasPending || change.deleted || rereadAll)),
+      String(session.caller.priority === 'pull' && (wasAskedFor(change) || rereadAll)),
     )
     await sql`
       insert into unitmirror.nested_lists as list (connection_id, resource, parent_id, scope, due_ms, urgent)

@@ -5,25 +5,34 @@ import type { List } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { absentFromNested, markNestedRead } from './nested-state.ts'
 import { describeShortfall } from './paging.ts'
+import { unlessRefused } from './refusals.ts'
 import { readStamp, store } from './store.ts'
 import { walkList } from './walk.ts'
+
+async function isParentDeleted({ sql, connection }: Session, { resource }: List, parentId: string): Promise<boolean> {
+  const rows = await sql`select from unitmirror.record_states
+    where id = ${parentId} and resource = ${resource.parent?.resource ?? ''} and connection_id = ${connection.id} and deleted`
+  return rows.length > 0
+}
 
 /** Reads the list under one parent, and acts on what is no longer in it. */
 export async function readNested(session: Session, list: List, parentId: string): Promise<void> {
   const time = { beganMs: await databaseNow(session.sql), vendorMs: null }
+  const parentIsDeleted = await isParentDeleted(session, list, parentId)
   const ids: string[] = []
-  try {
-    const walk = await walkList({ ...session, yieldAt: undefined }, list, {
+  const walk = async (): Promise<void> => {
+    const ended = await walkList({ ...session, yieldAt: undefined }, list, {
       selection: { parentId },
       inspect: (page) => ids.push(...page.records.flatMap((record) => idOf(list.resource, record) ?? [])),
+    }).catch((error: unknown) => {
+      if (!parentIsDeleted || !isRefusal(error, 'not_found')) throw error
     })
-    if (walk.end === 'short') throw new UpstreamError('unexpected', describeShortfall(walk))
-  } catch (error) {
-    // The parent is gone, so its list is empty.
-    if (!isRefusal(error, 'not_found')) throw error
+    if (ended?.end === 'short') throw new UpstreamError('unexpected', describeShortfall(ended))
   }
+  // A parent that is gone has an empty list.
+  await unlessRefused(session, list, ['not_found'], walk)
   const whole = { resource: list.resource, parentIds: [parentId], ids }
-  const absent = await absentFromNested(session, [whole], list.scope, readStamp(time))
+  const absent = await absentFromNested(session, [whole], list.scope, readStamp(time), parentIsDeleted)
   await store(session, list, absent, time, {
     alongside: (tx) => markNestedRead(tx, session, whole, list.scope, time.beganMs),
   })

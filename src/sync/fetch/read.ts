@@ -1,10 +1,12 @@
-import type { Change } from '../../mirror/write.ts'
-import type { ListQuery, Page } from '../../sources/source.ts'
-import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
+import type { Change } from '../../mirror/changes.ts'
+import type { ListQuery, Page, RecordAnswer } from '../../sources/source.ts'
+import { UpstreamError } from '../../upstream/errors.ts'
 import { type List, pageSize, saveAbilities } from '../lists.ts'
 import type { Session } from '../session.ts'
+import { checkIdentity } from './account.ts'
 import { nestedExpansions, withExpansions } from './expansions.ts'
-import { gone, observeRead, type StoreOptions, store } from './store.ts'
+import { noteRefusal, noteWorking, unlessRefused } from './refusals.ts'
+import { gone, observeRead, readStamp, type StoreOptions, store } from './store.ts'
 
 export type Selection = Pick<ListQuery, 'parentId' | 'since' | 'sort' | 'ids'>
 export type PageRequest = Selection & Partial<Pick<ListQuery, 'page' | 'size' | 'token'>>
@@ -14,11 +16,15 @@ function wantedExpansions(session: Session, list: List): string[] {
   return session.caller.priority === 'pull' ? (list.resource.expand ?? []) : nestedExpansions(session, list)
 }
 
-export function fetchPage(session: Session, list: List, request: PageRequest): Promise<Page> {
-  const query = { resource: list.resource, scope: list.scope, page: 1, size: pageSize(session, list), ...request }
-  return withExpansions(session, list, wantedExpansions(session, list), (expand) =>
+export async function fetchPage(session: Session, list: List, request: PageRequest): Promise<Page> {
+  const { resource, scope } = list
+  const query = { resource, scope, page: 1, size: pageSize(session, list), ...request }
+  const page = await withExpansions(session, list, wantedExpansions(session, list), (expand) =>
     session.api.list({ ...query, expand }, session.caller),
   )
+  const isHead = query.page === 1 && !query.since && !query.sort && !query.ids
+  if (resource.identifiesAccount && isHead) await checkIdentity(session, resource, page)
+  return page
 }
 
 export async function readPage(
@@ -28,42 +34,53 @@ export async function readPage(
   options: StoreOptions = {},
 ): Promise<{ page: Page; changes: Change[] }> {
   const page = await fetchPage(session, list, request)
-  const found = observeRead(session, list, page.records, page.time, options)
+  const found = observeRead(session, list, page.records, page.time, request)
   return { page, changes: await store(session, list, found, page.time, options) }
 }
 
 /** The record as the vendor has it now, or 'unreadable' where the API turns out to have no single read. */
-export async function fetchOne(
-  session: Session,
-  list: List,
-  id: string,
-): Promise<Awaited<ReturnType<Session['api']['read']>> | 'unreadable'> {
-  try {
-    return await withExpansions(session, list, wantedExpansions(session, list), (expand) =>
+export async function fetchOne(session: Session, list: List, id: string): Promise<RecordAnswer | 'unreadable'> {
+  const answer = await unlessRefused(session, list, ['no_endpoint'], () =>
+    withExpansions(session, list, wantedExpansions(session, list), (expand) =>
       session.api.read({ resource: list.resource, scope: list.scope, id, expand }, session.caller),
-    )
-  } catch (error) {
-    if (!isRefusal(error, 'no_endpoint')) throw error
-    await saveAbilities(session.sql, list, { no_single_read: true })
-    return 'unreadable'
+    ),
+  )
+  if (answer !== 'refused' && !('unsupported' in answer)) {
+    if (answer.record) await noteWorking(session, list, 'single')
+    return answer
   }
+  if (answer === 'refused' && 'single' in list.abilities.worked && (await noteRefusal(session, list, 'single'))) {
+    throw new UpstreamError(
+      'no_endpoint',
+      `The API has stopped answering for one of ${list.resource.name} by itself. It will be asked again.`,
+    )
+  }
+  await saveAbilities(session.sql, list, { no_single_read: true })
+  return 'unreadable'
+}
+
+export interface ReadOneOptions extends Pick<StoreOptions, 'rereadNested'> {
+  source?: 'single' | 'repair'
+  /** What a "not found" is worth: nothing, one answer among the two needed, or the second beside a complete list. */
+  ifGone?: 'ignore' | 'doubt' | 'delete'
 }
 
 export async function readOne(
   session: Session,
   list: List,
   id: string,
-  { keepIfGone, ...options }: StoreOptions & { keepIfGone?: boolean } = {},
+  { ifGone = 'doubt', source = 'single', ...options }: ReadOneOptions = {},
 ): Promise<'found' | 'gone' | 'unreadable'> {
   const answer = await fetchOne(session, list, id)
   if (answer === 'unreadable') return answer
   const { record, time } = answer
   if (record === null) {
-    if (!keepIfGone) await store(session, list, [gone(list, id, time)], time, options)
+    const absence = gone(list, id, readStamp(time, source), ifGone === 'delete')
+    if (ifGone !== 'ignore') await store(session, list, [absence], time, options)
     return 'gone'
   }
-  const found = observeRead(session, list, [record], time, { ...options, single: true })
-  if (!found.some((o) => o.kind === 'copy' && !o.embedded && o.id === id)) {
+  const found = observeRead(session, list, [record], time, { source })
+  if (!found.some((o) => o.kind === 'copy' && !o.embedded && o.id === id && o.resource === list.resource)) {
     throw new UpstreamError('unexpected', `The API's answer for ${list.resource.name}:${id} does not hold that record.`)
   }
   await store(session, list, found, time, options)

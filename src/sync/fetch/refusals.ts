@@ -1,10 +1,61 @@
-import { isRefusal } from '../../upstream/errors.ts'
+import { isRefusal, type Refusal } from '../../upstream/errors.ts'
 import type { List } from '../lists.ts'
 import type { Session } from '../session.ts'
+
+/** A way of reading a list that the API can refuse. */
+export type Ability = 'list' | 'strategy' | 'single' | 'expansions'
+
+/** What has worked is given up only once it has been refused for this long. */
+const PASSING_MS = 10 * 60_000
 
 /** Why a list is left out, where a refusal means that and is no failure. */
 export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, error: unknown): string | undefined {
   if (isRefusal(error, 'forbidden')) return `Access was refused. ${session.api.accessRemedy(list.resource)}`
   if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
   return undefined
+}
+
+export function hasBeenRead({ position }: List): boolean {
+  return position.last_success_at !== null || position.walk !== null
+}
+
+/** Merges, since a pull and a run may each be noting something. */
+async function saveRefusedSince({ sql }: Session, list: List, ability: Ability, sinceMs: number | null): Promise<void> {
+  const { connectionId, resource, scope } = list.key
+  list.abilities = { ...list.abilities, worked: { ...list.abilities.worked, [ability]: sinceMs } }
+  await sql`update unitmirror.lists set worked = worked || jsonb_build_object(${ability}::text, ${sinceMs}::float8)
+    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+}
+
+export async function noteWorking(session: Session, list: List, ability: Ability): Promise<void> {
+  if (list.abilities.worked[ability] !== null) await saveRefusedSince(session, list, ability, null)
+}
+
+/** Notes that something which had worked was refused. Returns whether that may still be a passing fault. */
+export async function noteRefusal(session: Session, list: List, ability: Ability): Promise<boolean> {
+  const sinceMs = list.abilities.worked[ability] ?? null
+  if (sinceMs === null) await saveRefusedSince(session, list, ability, Date.now())
+  return sinceMs === null || Date.now() - sinceMs < PASSING_MS
+}
+
+/**
+ * Makes a read whose refusal would be acted on. A gateway in trouble refuses everything, so one of these refusals
+ * counts only if a plain read then works and the refusal is repeated. The plain read's own failure is thrown.
+ */
+export async function unlessRefused<T>(
+  session: Session,
+  { resource, scope }: List,
+  kinds: Refusal[],
+  read: () => Promise<T>,
+): Promise<T | 'refused'> {
+  const tryOnce = (): Promise<T | 'refused'> =>
+    read().catch((error: unknown) => {
+      if (isRefusal(error, ...kinds)) return 'refused' as const
+      throw error
+    })
+  const first = await tryOnce()
+  if (first !== 'refused') return first
+  const plain = session.connection.resources.find(({ name }) => name === resource.parent?.resource) ?? resource
+  await session.api.list({ resource: plain, scope, page: 1, size: 1, expand: [] }, session.caller)
+  return tryOnce()
 }

@@ -1,28 +1,25 @@
 import type { Transaction } from '../../db/client.ts'
-import { type Observation, observe } from '../../mirror/observation.ts'
-import { type Change, wasRewritten, write } from '../../mirror/write.ts'
+import { type Change, wasDeleted, wasRewritten } from '../../mirror/changes.ts'
+import { type Observation, observe, type Stamp } from '../../mirror/observation.ts'
+import { write } from '../../mirror/write.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import type { List } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { absentFromNested, embeddedLists, trackNested } from './nested-state.ts'
 
 export interface StoreOptions {
-  parentId?: string
   walkMs?: number
-  /** These came from a single read, so they are whole. */
-  single?: boolean
-  forced?: boolean
   /** Read the nested lists of these records even if the records look unchanged. */
   rereadNested?: boolean
   alongside?(tx: Transaction, changes: Change[]): Promise<unknown>
 }
 
-export function readStamp(time: ReadTime): Observation['stamp'] {
-  return { origin: 'read', updatedMs: null, vendorMs: time.vendorMs, observedMs: time.beganMs }
+export function readStamp(time: ReadTime, source: Stamp['source'] = 'list'): Stamp {
+  return { source, vendorMs: time.vendorMs, observedMs: time.beganMs }
 }
 
-export function gone({ resource, scope }: List, id: string, time: ReadTime): Observation {
-  return { kind: 'gone', resource, id, scope, stamp: readStamp(time) }
+export function gone({ resource, scope }: List, id: string, stamp: Stamp, corroborated: boolean): Observation {
+  return { kind: 'gone', resource, id, scope, stamp, corroborated }
 }
 
 export function observeRead(
@@ -30,32 +27,31 @@ export function observeRead(
   list: List,
   records: unknown[],
   time: ReadTime,
-  options: StoreOptions,
+  { source = 'list', parentId }: { source?: Stamp['source']; parentId?: string },
 ): Observation[] {
   const circumstances = {
     resources: session.connection.resources,
     scope: list.scope,
-    parentId: options.parentId,
-    stamp: readStamp(time),
-    follow: session.caller.priority === 'pull',
-    mayBeCut: !options.single && !list.abilities.no_single_read,
+    parentId,
+    stamp: readStamp(time, source),
+    pulled: session.caller.priority === 'pull',
+    mayBeCut: source === 'list' && !list.abilities.no_single_read,
   }
-  const found = records.flatMap((record) => observe(list.resource, record, circumstances))
-  return options.forced ? found.map((o) => (o.kind === 'copy' && !o.embedded ? { ...o, forced: true } : o)) : found
+  return records.flatMap((record) => observe(list.resource, record, circumstances))
 }
 
 async function countInRun(tx: Transaction, session: Session, changes: Change[]): Promise<void> {
   if (session.runId === undefined) return
   const count = (test: (change: Change) => boolean): number => changes.filter(test).length
-  // A read that is under way goes on counting.
   const { calls } = session.caller
-  session.caller.calls = 0
   await tx`update unitmirror.runs set
       rows_seen = rows_seen + ${count((change) => !change.state.deleted)},
       rows_repaired = rows_repaired + ${count(wasRewritten)},
-      rows_deleted = rows_deleted + ${count((change) => change.deleted)},
+      rows_deleted = rows_deleted + ${count(wasDeleted)},
       calls = calls + ${calls}
     where id = ${session.runId}`
+  // A read that is under way goes on counting.
+  session.caller.calls -= calls
 }
 
 /** Writes what a read has found, unless the session has been told to stop or has lost its lease. */
@@ -67,9 +63,9 @@ export async function store(
   options: StoreOptions = {},
 ): Promise<Change[]> {
   const embedded = embeddedLists(session, list, found)
-  const absent = await absentFromNested(session, embedded, list.scope, readStamp(time))
+  const absent = await absentFromNested(session, embedded, list.scope, readStamp(time), false)
   session.caller.signal.throwIfAborted()
-  return write(session.sql, session.connection.id, [...found, ...absent], {
+  return write(session.sql, session.connection, [...found, ...absent], {
     walkMs: options.walkMs,
     alongside: (tx, changes) =>
       Promise.all([

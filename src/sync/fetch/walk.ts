@@ -1,4 +1,5 @@
 import type { Transaction } from '../../db/client.ts'
+import { isFirstInWalk } from '../../mirror/changes.ts'
 import { idOf } from '../../mirror/observation.ts'
 import type { Page } from '../../sources/source.ts'
 import type { List } from '../lists.ts'
@@ -46,7 +47,9 @@ export async function walkList(session: Session, list: List, options: WalkOption
       rereadNested,
       walkMs: (before.time ?? page.time).beganMs,
       async alongside(tx, changes) {
-        const fresh = changes.filter((c) => c.firstInWalk && c.resource === list.resource && ids.has(c.state.id)).length
+        const fresh = changes.filter(
+          (c) => isFirstInWalk(c) && c.resource === list.resource && ids.has(c.state.id),
+        ).length
         walk = advance(before, { ...sighted, fresh }, session.api.newestFirst)
         await checkpoint?.(tx, walk)
       },

@@ -24,8 +24,6 @@ const retried = { retryDelay: 1, retryBackoff: true, retryDelayMax: 60, heartbea
 const QUEUES: Queue[] = [
   { name: 'parked', ...kept, ...retried, retryLimit: 100 },
   { name: 'apply', ...kept, ...retried, retryLimit: 100, deadLetter: 'parked' },
-  // An event that failed, on its own, so that it holds nothing else up.
-  { name: 'apply-alone', ...kept, ...retried, retryLimit: 2, deadLetter: 'parked' },
   // `short` merges a job only with one that is still waiting, never with one that has begun to read.
   { name: 'pull', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },
   { name: 'reconcile', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },

@@ -2,8 +2,8 @@ import type { Job, JobResult } from 'pg-boss'
 import { findConnection } from '../../connections/store.ts'
 import type { Sql } from '../../db/client.ts'
 import { groupBy } from '../../support/collections.ts'
-import { applyIsolating, noteApplyFailure, parkEvents } from '../events/apply.ts'
-import { type ApplyJob, logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
+import { applyEvents, parkEvents } from '../events/apply.ts'
+import { type ApplyJob, enqueueApply, logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
 
 import { type Waker, type WorkerContext, wakeHandler } from './wakes.ts'
 
@@ -37,17 +37,14 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
   }
   const wakePull = pullWaker(send)
 
-  async function apply(id: string, ids: string[], alone: boolean): Promise<void> {
+  async function apply(id: string, ids: string[]): Promise<void> {
     const connection = (await directory.find(id)) ?? (await directory.find(id, { fresh: true }))
     if (!connection) {
-      if ((await findConnection(sql, id))?.removed_at !== null) return parkEvents(sql, id, ids)
+      if ((await findConnection(sql, id))?.removed_at !== null)
+        return parkEvents(sql, id, ids, 'Its connection was removed.')
       throw new Error(`This worker knows no connection "${id}". Give it the same settings as the receiver.`)
     }
-    for (const failure of await applyIsolating(sql, connection, ids)) {
-      await noteApplyFailure(sql, id, failure)
-      if (alone) throw failure.error
-      await boss.send('apply-alone', { connection: id, ids: [failure.id] }, { startAfter: 1 })
-    }
+    await applyEvents(sql, connection, ids)
     if (connection.api) await wakePull(id)
   }
 
@@ -59,7 +56,6 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
         apply(
           id,
           own.flatMap((job) => job.data.ids),
-          false,
         ),
       )(own)
       const status = await applying.then(
@@ -73,19 +69,17 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
 
   const batch = { ...polling, batchSize: 50, burstWhenBatchFull: true }
   await boss.work('apply', { ...batch, perJobResults: true }, applyBatch)
-  await boss.work<ApplyJob>(
-    'apply-alone',
-    polling,
-    logged<ApplyJob>(log, 'apply-alone', async (jobs) => {
-      for (const { data } of jobs) await apply(data.connection, data.ids, true)
-    }),
-  )
+  // A job that has run out of retries has met a long outage, which is no fault of its events.
   await boss.work<ApplyJob>(
     'parked',
     batch,
-    logged<ApplyJob>(log, 'parked', async (jobs) => {
-      for (const { data } of jobs) await parkEvents(sql, data.connection, data.ids)
-    }),
+    logged<ApplyJob>(log, 'parked', (jobs) =>
+      enqueueApply(
+        boss,
+        sql,
+        jobs.map((job) => job.data),
+      ),
+    ),
   )
   for (const queue of ['pull', 'reconcile'] as const) {
     const handler = logged(log, queue, wakeHandler(context, queue, send))

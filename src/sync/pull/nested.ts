@@ -1,4 +1,5 @@
 import { isRefusal } from '../../upstream/errors.ts'
+import { requireOwnAccount } from '../fetch/account.ts'
 import { readNested } from '../fetch/nested.ts'
 import { openList } from '../lists.ts'
 import type { Session } from '../session.ts'
@@ -11,10 +12,11 @@ export async function pullNested(session: Session): Promise<boolean> {
     where connection_id = ${connection.id} and due_ms is not null and urgent order by due_ms desc limit 1`
   const resource = connection.resources.find(({ name }) => name === next?.resource)
   if (!next || !resource) return false
+  await requireOwnAccount(session)
   try {
     await readNested(session, await openList(session, resource, next.scope), next.parent_id)
   } catch (error) {
-    if (!isRefusal(error, 'transient', 'forbidden', 'no_endpoint', 'invalid', 'unexpected')) throw error
+    if (!isRefusal(error, 'transient', 'forbidden', 'no_endpoint', 'not_found', 'invalid', 'unexpected')) throw error
     // It stays due, so the next run reads it or reports why it cannot.
     await sql`update unitmirror.nested_lists set urgent = false
       where connection_id = ${connection.id} and resource = ${next.resource} and parent_id = ${next.parent_id}`

@@ -1,7 +1,8 @@
-import { abandon, type PendingGroup, pendingGroups } from '../../mirror/pending.ts'
-import { isRefusal } from '../../upstream/errors.ts'
-import { reasonToSkip } from '../fetch/refusals.ts'
-import { type List, openList, saveHealth, savePull } from '../lists.ts'
+import { abandon, markRechecks, type PendingGroup, pendingGroups, postpone } from '../../mirror/pending.ts'
+import { UpstreamError } from '../../upstream/errors.ts'
+import { requireOwnAccount } from '../fetch/account.ts'
+import { hasBeenRead, reasonToSkip } from '../fetch/refusals.ts'
+import { canReadSingly, type List, openList, saveHealth, savePull } from '../lists.ts'
 import { type Session, yieldIfDue } from '../session.ts'
 import { advanceBatch } from './batch.ts'
 import { pullNested } from './nested.ts'
@@ -20,18 +21,23 @@ async function pullOnce(session: Session, list: List, group: PendingGroup): Prom
   try {
     await savePull(sql, list, { lately, batch: await advanceBatch(session, list, batch) })
   } catch (error) {
-    const skipped = reasonToSkip(session, list, error)
-    if (isRefusal(error, 'transient')) {
+    if (!(error instanceof UpstreamError) || error.kind === 'unauthorized') throw error
+    if (error.kind === 'transient') {
       // One page may be broken, so a few records are tried singly. In an outage, many would be too costly.
       const singly: Batch = { ...batch, attempt: { method: { name: 'single' }, calls: 0, pendingBefore: group.ready } }
-      const few = group.ready <= MAX_SINGLES_AFTER_FAILURE
+      const few = group.ready <= MAX_SINGLES_AFTER_FAILURE && canReadSingly(list)
       await savePull(sql, list, { lately, batch: few ? singly : undefined, failedMs: group.now })
+      throw error
     }
-    if (!skipped) throw error
-    // The payloads stand. Once access is granted, the list is reconciled from its cursor.
+    await savePull(sql, list, { lately })
+    const skipped = !hasBeenRead(list) && reasonToSkip(session, list, error)
+    if (!skipped) {
+      session.log.warn({ resource: list.resource.name }, error.message)
+      return postpone(sql, list.key, group.now)
+    }
+    // The payloads stand, and the backfill that follows once access is granted reads every record.
     await abandon(sql, list.key, group.now)
     await saveHealth(sql, list, { skipped })
-    await savePull(sql, list, { lately })
   }
 }
 
@@ -44,7 +50,7 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
   for (let turn = 1; ; turn += 1) {
     yieldIfDue(session)
     const ready: { list: List; group: PendingGroup; served: number }[] = []
-    const waits: number[] = []
+    const waits = [await markRechecks(session.sql, session.connection.id)].filter((wait) => wait !== undefined)
     for (const group of await pendingGroups(session.sql, session.connection.id)) {
       const resource = session.connection.resources.find(({ name }) => name === group.resource)
       if (!resource) continue
@@ -64,6 +70,7 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
     const expansions = ({ list }: (typeof ready)[number]): number => list.resource.expand?.length ?? 0
     const [next] = ready.sort((a, b) => a.served - b.served || expansions(b) - expansions(a))
     if (next) {
+      await requireOwnAccount(session)
       lastServed.set(`${next.group.resource} ${next.group.scope}`, turn)
       await pullOnce(session, next.list, next.group)
     }

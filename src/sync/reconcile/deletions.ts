@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { databaseNow, onlyRow } from '../../db/client.ts'
 import { execute, ownRows, rowsWithStates, tableOf } from '../../mirror/statements.ts'
+import { SECOND_READ_AFTER_MS } from '../../mirror/trust/rule.ts'
 import { groupBy } from '../../support/collections.ts'
 import { readOne } from '../fetch/read.ts'
-import { gone, store } from '../fetch/store.ts'
+import { gone, readStamp, store } from '../fetch/store.ts'
 import { walkList } from '../fetch/walk.ts'
 import { canReadSingly, type List, openList, saveHealth, savePosition } from '../lists.ts'
 import { type Session, unbroken, yieldIfDue } from '../session.ts'
@@ -12,34 +14,45 @@ interface Absence {
   ids: string[]
   /** The rows held before the sweep began, those included. */
   held: number
+  /** Those of the absent whose events the list may not have caught up with. */
+  justAnnounced: number
 }
 
 async function absentFrom(session: Session, list: List, sweptFromMs: number): Promise<Absence> {
   const { resource } = list
   const text = `
-    select coalesce(array_agg(t.id) filter (where greatest(state.seen_ms, 0) < $3), '{}') as ids, count(*)::int as held
+    select coalesce(array_agg(t.id) filter (where greatest(state.seen_ms, 0) < $3), '{}') as ids, count(*)::int as held,
+      count(*) filter (where greatest(state.seen_ms, 0) < $3 and (state.events->>'receivedMs')::float8 > $5)::int as "justAnnounced"
     from ${rowsWithStates(resource)}
     where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
       and t.synced_at < to_timestamp($3::float8 / 1000)`
   return onlyRow(
-    await execute<Absence>(session.sql, text, [session.connection.id, resource.name, sweptFromMs, list.scope]),
+    await execute<Absence>(session.sql, text, [
+      session.connection.id,
+      resource.name,
+      sweptFromMs,
+      list.scope,
+      sweptFromMs - session.connection.lagMs,
+    ]),
   )
 }
 
-/** More than an operator would delete in the ordinary way, as when the credentials are another account's. */
-function isImplausible(absent: number, held: number): boolean {
+/** More than an operator would delete in the ordinary way. */
+export function isImplausible(absent: number, held: number): boolean {
   return (absent >= 5 && absent >= held / 2) || (absent >= 25 && absent > held / 5)
 }
 
-/** With no single read to ask, a second complete walk has to agree that the records are absent. */
+/** With no single read to ask, a second complete walk, a little later, has to agree that the records are absent. */
 async function deleteByWalk(session: Session, list: List, sweptFromMs: number): Promise<number> {
+  const tooSoonByMs = sweptFromMs + SECOND_READ_AFTER_MS - (await databaseNow(session.sql))
+  await sleep(Math.max(0, tooSoonByMs), undefined, { signal: session.caller.signal })
   const { end, time } = await unbroken(session, (steady) => walkList(steady, list, {}))
   const { ids } = await absentFrom(session, list, sweptFromMs)
   if (end !== 'complete' || !time) return ids.length
   await store(
     session,
     list,
-    ids.map((id) => gone(list, id, time)),
+    ids.map((id) => gone(list, id, readStamp(time), true)),
     time,
   )
   return 0
@@ -48,7 +61,8 @@ async function deleteByWalk(session: Session, list: List, sweptFromMs: number): 
 async function deleteByRead(session: Session, list: List, ids: string[]): Promise<number> {
   for (const [index, id] of ids.entries()) {
     yieldIfDue(session)
-    if (!canReadSingly(list) || (await readOne(session, list, id)) === 'unreadable') return ids.length - index
+    if (!canReadSingly(list) || (await readOne(session, list, id, { ifGone: 'delete' })) === 'unreadable')
+      return ids.length - index
   }
   return 0
 }
@@ -69,7 +83,7 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
 
 /** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
 function newlyAbsent({ list, absence }: Swept): number {
-  return Math.max(0, absence.ids.length - list.health.unlisted)
+  return Math.max(0, absence.ids.length - absence.justAnnounced - list.health.unlisted)
 }
 
 /** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
@@ -129,7 +143,7 @@ export async function deleteOrphans(session: Session): Promise<void> {
       await store(
         session,
         list,
-        rows.map(({ id }) => gone(list, id, time)),
+        rows.map(({ id }) => gone(list, id, readStamp(time), true)),
         time,
       )
     }

@@ -1,3 +1,5 @@
+import { OVERLAP_MS } from '../fetch/cursor.ts'
+import { noteRefusal, noteWorking } from '../fetch/refusals.ts'
 import { type List, pageCount, saveAbilities, savePosition } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { probe } from './probe.ts'
@@ -27,24 +29,48 @@ async function saveProgress(session: Session, list: List, { position, shortfall 
   if (shortfall) throw new Shortfall(shortfall)
 }
 
+/** Needs nothing of the API but the plain list. */
+function readPlainly(task: Task, cursor: Date, newestOnly: boolean): Promise<Progress> {
+  const { session, list, checkpoint } = task
+  const readsWhole = checkpoint?.whole || !session.api.newestFirst || pageCount(session, list) <= 2
+  return readsWhole ? whole(task) : rolling(task, cursor, newestOnly)
+}
+
+/** Does this run's work without the filter or order that was refused, and gives that up only if the refusal lasts. */
+async function fallBack(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Progress> {
+  const task = taskFor(session, list)
+  const saveCheckpoint: Task['saveCheckpoint'] = (sql, checkpoint) =>
+    task.saveCheckpoint(sql, { ...checkpoint, fallback: true })
+  const checkpoint = task.checkpoint?.fallback ? task.checkpoint : null
+  const progress = await readPlainly({ ...task, checkpoint, saveCheckpoint }, cursor, newestOnly)
+  if (await noteRefusal(session, list, 'strategy')) {
+    // Unless every row was read, the strategy must go on from where it stood.
+    return progress.position.last_whole_at ? progress : { ...progress, position: { ...progress.position, cursor } }
+  }
+  const unprobed = { filter_probed_at: null, sort_probed_at: null }
+  await saveAbilities(session.sql, list, { strategy: 'rolling', filter: null, ...unprobed })
+  // Whatever the next probe finds starts with a clean sheet.
+  await noteWorking(session, list, 'strategy')
+  return progress
+}
+
 /** Finds what has changed since the cursor, by the cheapest strategy that works. */
 async function catchUp(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Progress> {
   const { strategy, filter } = list.abilities
-  const rereadDue = list.resource.rereadHourly && Date.now() - Number(list.position.last_whole_at) > REREAD_MS
-  if (strategy !== 'rolling' && !rereadDue) {
-    try {
-      const task = taskFor(session, list)
-      return await (filter ? byFilter(task, filter, cursor) : bySort(task, cursor))
-    } catch (error) {
-      if (!(error instanceof StrategyRefused)) throw error
-      const unprobed = { filter_probed_at: null, sort_probed_at: null }
-      await savePosition(session.sql, list, { checkpoint: null })
-      await saveAbilities(session.sql, list, { strategy: 'rolling', filter: null, ...unprobed })
-    }
-  }
   const task = taskFor(session, list)
-  const readsWhole = task.checkpoint?.whole || !session.api.newestFirst || pageCount(session, list) <= 2
-  return readsWhole ? whole(task) : rolling(task, cursor, newestOnly)
+  const rereadDue = list.resource.rereadHourly && Date.now() - Number(list.position.last_whole_at) > REREAD_MS
+  if (task.checkpoint?.fallback) return fallBack(session, list, cursor, newestOnly)
+  if (strategy === 'rolling' || rereadDue || task.checkpoint?.whole) return readPlainly(task, cursor, newestOnly)
+  try {
+    const progress = await (filter ? byFilter(task, filter, cursor) : bySort(task, cursor))
+    await noteWorking(session, list, 'strategy')
+    // The cursor came from a wrong Date header and lay in the future, so it has hidden every change since.
+    const wasAhead = Number(progress.position.cursor ?? cursor) < cursor.getTime() - OVERLAP_MS
+    return wasAhead ? await whole(task) : progress
+  } catch (error) {
+    if (!(error instanceof StrategyRefused)) throw error
+    return fallBack(session, list, cursor, newestOnly)
+  }
 }
 
 /** Brings one list up to date, resuming from its checkpoint. */

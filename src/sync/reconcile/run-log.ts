@@ -1,5 +1,6 @@
 import { onlyRow, type Queryable, type Sql } from '../../db/client.ts'
 import type { runs } from '../../db/schema.ts'
+import { markRefused } from '../../mirror/pending.ts'
 
 export type Run = typeof runs.$inferSelect
 export type Outcome = Run['outcome']
@@ -32,7 +33,8 @@ export async function wantedRun(sql: Sql, connectionId: string): Promise<Run['ki
 }
 
 /** Call with the connection's run lease held. A run that is still open is then a dead or paused process's. */
-export function openRun(sql: Sql, connectionId: string, kind: Run['kind']): Promise<Run> {
+export async function openRun(sql: Sql, connectionId: string, kind: Run['kind']): Promise<Run> {
+  if (kind !== 'retry') await markRefused(sql, connectionId)
   return sql.begin(async (tx) => {
     await tx`update unitmirror.runs set finished_at = clock_timestamp(), outcome = 'interrupted'
       where connection_id = ${connectionId} and finished_at is null`
@@ -60,4 +62,11 @@ export async function closeRun(sql: Sql, run: Run, outcome: Outcome, error: stri
 export async function skippedLists(sql: Sql, connectionId: string): Promise<{ resource: string; reason: string }[]> {
   return await sql`select distinct resource, skipped as reason from unitmirror.lists
     where connection_id = ${connectionId} and skipped is not null order by resource`
+}
+
+/** For each list with rows that Postgres would not take: which, why, and what to do. */
+export async function refusedRows(sql: Sql, connectionId: string): Promise<string[]> {
+  const lists = await sql<{ detail: string }[]>`select detail from reports_base.refused_rows
+    where connection_id = ${connectionId} order by resource, scope`
+  return lists.map((list) => list.detail)
 }

@@ -2,7 +2,8 @@ import { gatherStatistics } from '../../mirror/statements.ts'
 import { groupBy } from '../../support/collections.ts'
 import { describeError } from '../../support/errors.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import { reasonToSkip } from '../fetch/refusals.ts'
+import { OtherAccount, requireAnswering, requireOwnAccount } from '../fetch/account.ts'
+import { hasBeenRead, noteRefusal, noteWorking, reasonToSkip } from '../fetch/refusals.ts'
 import { eachList, type List, saveHealth, savePosition } from '../lists.ts'
 import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
@@ -25,19 +26,22 @@ function isListFailure(error: unknown): error is UpstreamError | Shortfall {
 }
 
 async function noteFailure(session: Session, list: List, run: Run, error: UpstreamError | Shortfall): Promise<void> {
-  // A list that worked before has not ceased to exist; something between us and the vendor is wrong.
-  const vanished = list.position.last_success_at && !isRefusal(error, 'forbidden')
-  const skipped = vanished ? undefined : reasonToSkip(session, list, error)
+  // A list that has been read has not ceased to exist.
+  const wasRead = hasBeenRead(list)
+  const skipped = wasRead ? undefined : reasonToSkip(session, list, error)
   if (skipped) {
     await savePosition(session.sql, list, { sweep_due: false, swept_from_ms: null })
     return saveHealth(session.sql, list, { skipped, problem: null, due: false })
   }
   // What may pass is tried again soon; anything else waits for the next scheduled run.
-  const due = isRefusal(error, 'transient')
-  await saveHealth(session.sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
+  const due =
+    isRefusal(error, 'transient') ||
+    (wasRead && error instanceof UpstreamError && (await noteRefusal(session, list, 'list')))
+  const problem = (isRefusal(error, 'forbidden') && reasonToSkip(session, list, error)) || describeError(error)
+  await saveHealth(session.sql, list, { skipped: null, problem, failed_run: run.id, due })
 }
 
-/** Returns whether the work succeeded. */
+/** Returns false if the API gave no usable answer. */
 async function attempt(session: Session, list: List, run: Run, work: () => Promise<void>): Promise<boolean> {
   try {
     await work()
@@ -83,6 +87,7 @@ async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions):
     const answered = await attempt(session, list, run, async () => {
       await reconcileList(session, list, { startedMs: run.started_at.getTime(), sweeps })
       await saveHealth(session.sql, list, { due: false, problem: null, skipped: null })
+      await noteWorking(session, list, 'list')
     })
     failuresInARow = answered ? 0 : failuresInARow + 1
     if (failuresInARow >= FAILURES_BEFORE_STOPPING) return
@@ -90,6 +95,7 @@ async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions):
 }
 
 async function conclude(session: Session, run: Run, options: RunOptions): Promise<[Outcome, string | null]> {
+  await requireOwnAccount(session, { askAgain: true })
   // Opening them first lets `status` show the lists that a backfill has yet to reach.
   await allLists(session)
   await reconcileDue(session, run, options)
@@ -100,7 +106,12 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
     lists.filter((list) => list.health.failed_run !== run.id),
   )
   const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
-  for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
+  for (const each of held ? [] : swept) {
+    await attempt(session, each.list, run, async () => {
+      if (each.absence.ids.length > 0 && !each.list.resource.listOnly) await requireAnswering(session, each.list.scope)
+      await confirmDeletions(session, each)
+    })
+  }
 
   // A deleted parent takes with it what was listed under it.
   await deleteOrphans(session)
@@ -128,6 +139,14 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   return [failed.some((list) => list.health.due) ? 'failed' : 'incomplete', errors.join('\n')]
 }
 
+/** A 401 for credentials that worked only just now may be a gateway's, so those lists stay due and are tried again. */
+async function giveUpUnlessPassing({ sql, connection }: Session, error: UpstreamError): Promise<void> {
+  await sql`update unitmirror.lists set due = false
+    where connection_id = ${connection.id} and (${error instanceof OtherAccount} or not exists (
+      select from unitmirror.lists
+      where connection_id = ${connection.id} and last_success_at > now() - interval '30 minutes'))`
+}
+
 /** Takes an open run to its end. If this throws Paused, calling it again goes on from the checkpoints. */
 export async function advanceRun(base: Session, run: Run, options: RunOptions): Promise<Run> {
   const session = { ...base, runId: run.id }
@@ -136,9 +155,9 @@ export async function advanceRun(base: Session, run: Run, options: RunOptions): 
   try {
     result = await conclude(session, run, options)
   } catch (error) {
-    if (!isRefusal(error, 'unauthorized')) throw error
+    if (!(error instanceof UpstreamError)) throw error
     await noteProblem(session, error.message)
-    await sql`update unitmirror.lists set due = false where connection_id = ${run.connection_id}`
+    if (error.kind === 'unauthorized') await giveUpUnlessPassing(session, error)
     result = ['failed', error.message]
   } finally {
     await sql`update unitmirror.runs set calls = calls + ${caller.calls} where id = ${run.id}`

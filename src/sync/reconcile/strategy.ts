@@ -27,15 +27,15 @@ export class Shortfall extends Error {}
 export class StrategyRefused extends Error {}
 
 /** Without the vendor's clock there is no cursor, and every run reads the whole list. */
-export function cursorAfter({ time }: Walk): Date | null {
-  return time?.vendorMs ? cursorAt(time.vendorMs) : null
+export function cursorAfter({ connection }: Session, { time }: Walk): Date | null {
+  return time?.vendorMs ? cursorAt(time.vendorMs, connection.lagMs) : null
 }
 
 /** A complete walk brings the list up to the time at which it began. `learnt` holds however it ended. */
-export function progressOf(walk: Walk, learnt: Partial<Position> = {}): Progress {
+export function progressOf(session: Session, walk: Walk, learnt: Partial<Position> = {}): Progress {
   if (walk.end === 'short') return { position: learnt, shortfall: describeShortfall(walk) }
   const last_success_at = new Date(walk.time?.beganMs ?? 0)
-  return { position: { ...learnt, cursor: cursorAfter(walk), last_success_at } }
+  return { position: { ...learnt, cursor: cursorAfter(session, walk), last_success_at } }
 }
 
 /** What a walk through the whole list shows of its size. */

@@ -7,6 +7,7 @@ export const premises: Resource[] = [
     name: 'sites',
     singular: 'site',
     comment: "The operator's storage locations.",
+    identifiesAccount: true,
     short: true,
     fields: {
       name: text(),

@@ -33,7 +33,6 @@ export function declare(declaration: Declaration): Resource {
     schema: 'storedge',
     scopeColumn: 'facility_id',
     deletedField: 'deleted',
-    embedsInPart: true,
     personal,
   }
   return defineResource(conventions, declaration)

@@ -11,7 +11,7 @@ export async function byFilter(task: Task, filter: string, cursor: Date): Promis
       selection: { since: { filter, time: cursor } },
       rereadNested: true,
     })
-    return progressOf(walk)
+    return progressOf(task.session, walk)
   } catch (error) {
     throw isRefusal(error, 'invalid') ? new StrategyRefused() : error
   }

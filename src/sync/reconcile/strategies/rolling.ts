@@ -88,7 +88,7 @@ async function readPlanned({ session, list, saveCheckpoint }: Task, plan: Checkp
   for (const [index, id] of missed.entries()) {
     yieldIfDue(session)
     // Deleting is left to a sweep, which has the guard against mass deletion.
-    if ((await readOne(session, list, id, { keepIfGone: true })) === 'unreadable') break
+    if ((await readOne(session, list, id, { ifGone: 'ignore' })) === 'unreadable') break
     await saveCheckpoint(session.sql, { ...plan, pages: [], watched: missed.slice(index + 1) })
   }
 }
@@ -105,7 +105,7 @@ export async function rolling(task: Task, cursor: Date, newestOnly: boolean): Pr
     within: (record) => (timeOf(record, 'created_at') ?? Number.POSITIVE_INFINITY) >= cursor.getTime(),
   })
   const total = newest.total ?? list.position.total
-  if (newestOnly || newest.end === 'short') return progressOf(newest, { total })
+  if (newestOnly || newest.end === 'short') return progressOf(session, newest, { total })
 
   const pages = pageCount(session, list, total)
   const plan = checkpoint?.pages ? checkpoint : await planPages(task, newest, pages)
@@ -113,5 +113,5 @@ export async function rolling(task: Task, cursor: Date, newestOnly: boolean): Pr
   await readPlanned(task, plan)
   if (await lacksRows(session, list, newest.total)) return whole(task)
   const runs_per_cycle = Math.ceil(pages / shareOf(pages))
-  return progressOf(newest, { total, rolling_page: plan.rollingPage ?? 1, runs_per_cycle })
+  return progressOf(session, newest, { total, rolling_page: plan.rollingPage ?? 1, runs_per_cycle })
 }

@@ -16,7 +16,7 @@ export async function bySort(task: Task, cursor: Date): Promise<Progress> {
         if (!descendsBy(page.records, field)) throw new StrategyRefused()
       },
     })
-    return progressOf(walk)
+    return progressOf(task.session, walk)
   } catch (error) {
     throw isRefusal(error, 'invalid') ? new StrategyRefused() : error
   }

@@ -25,10 +25,14 @@ export async function sweep({ session, list, saveWalk }: SweepTask, findsDeletio
     const shortfall = (walk.expected ?? 0) - walk.seen
     // The same gap twice means that the count is wrong. It is still reported, but only sweeps go on looking for it.
     const lasting = shortfall > 0 && shortfall === list.position.shortfall
-    return progressOf(walk, { ...learnt, shortfall, ...(lasting && { cursor: cursorAfter(walk), sweep_due: false }) })
+    return progressOf(session, walk, {
+      ...learnt,
+      shortfall,
+      ...(lasting && { cursor: cursorAfter(session, walk), sweep_due: false }),
+    })
   }
   const beganMs = walk.time?.beganMs ?? 0
-  return progressOf(walk, {
+  return progressOf(session, walk, {
     ...learnt,
     shortfall: 0,
     sweep_due: false,

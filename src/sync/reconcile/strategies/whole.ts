@@ -7,5 +7,5 @@ export async function whole(task: Task): Promise<Progress> {
     from: task.checkpoint?.whole,
     checkpoint: (tx, walk) => task.saveCheckpoint(tx, { whole: walk }),
   })
-  return progressOf(walk, { ...sizeOf(walk), runs_per_cycle: 1 })
+  return progressOf(task.session, walk, { ...sizeOf(walk), runs_per_cycle: 1 })
 }

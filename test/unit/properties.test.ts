@@ -1,9 +1,8 @@
 import * as fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { supersedes } from '../src/mirror/version.ts'
-import { signStora } from '../src/sandbox/stora/index.ts'
-import { storaWebhooks } from '../src/sources/stora/webhooks.ts'
-import { book } from '../src/upstream/rate-limit.ts'
+import { signStora } from '../../src/sandbox/stora/index.ts'
+import { storaWebhooks } from '../../src/sources/stora/webhooks.ts'
+import { book } from '../../src/upstream/rate-limit.ts'
 
 function check(property): void {
   void fc.assert(property, { seed: 20_250_901, numRuns: 300 })
@@ -42,36 +41,6 @@ test('an arbitrary header is refused without throwing', () => {
   )
   check(
     fc.property(fc.array(part), body, (parts, text) => void expect(trusts(parts.join(), text, ['key'])).toBe(false)),
-  )
-})
-
-const tick = fc.integer({ min: 1, max: 6 })
-const stamp = (updatedMs) =>
-  fc.record({ origin: fc.constantFrom('payload', 'read'), updatedMs, vendorMs: fc.option(tick), observedMs: tick })
-const winner = (stamps) => stamps.reduce((stored, incoming) => (supersedes(incoming, stored) ? incoming : stored))
-
-test('in any order of arrival, the latest updated_at ends up stored', () => {
-  check(
-    fc.property(fc.array(stamp(tick), { minLength: 1 }), (stamps) => {
-      expect(winner(stamps).updatedMs).toBe(Math.max(...stamps.map((each) => each.updatedMs)))
-    }),
-  )
-})
-
-test('without updated_at, a read wins exactly when nothing stored is newer than its start', () => {
-  check(
-    fc.property(stamp(fc.constant(null)), stamp(fc.option(tick)), (incoming, stored) => {
-      expect(supersedes({ ...incoming, origin: 'read' }, stored)).toBe(incoming.observedMs >= stored.observedMs)
-    }),
-  )
-})
-
-test("skew between the vendor's clock and ours changes no verdict", () => {
-  check(
-    fc.property(stamp(fc.option(tick)), stamp(fc.option(tick)), fc.integer(), (incoming, stored, skew) => {
-      const skewed = (each) => ({ ...each, observedMs: each.observedMs + skew })
-      expect(supersedes(skewed(incoming), skewed(stored))).toBe(supersedes(incoming, stored))
-    }),
   )
 })
 
