@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { createRandom } from '../src/sandbox/random.ts'
 import { storaResources } from '../src/sources/stora/resources/index.ts'
 import { serve } from './support/cli.ts'
-import { storaWorld } from './support/stora.ts'
+import { DAY, storaWorld } from './support/stora.ts'
 
 const LISTS = storaResources.filter((resource) => !resource.parent).length
 
@@ -73,10 +73,10 @@ test('old records that events name are read through the pages that hold them', a
   await world.sync()
   const web = await world.start('web')
   for (const { id } of invoices.slice(410, 450)) {
-    world.store.update('invoices', id, { status: 'void' })
+    world.store.update('invoices', id, { status: 'void' }, Date.now() - DAY)
     await web.deliver({ event: { id: `evt_${id}`, type: 'invoice.voided', data: { invoice: { id } } } })
   }
-  await world.sql`update unitmirror.lists set strategy = 'filter', filter = 'updated_since', cursor = '2100-01-01' where resource = 'invoices'`
+  await world.sql`update unitmirror.lists set strategy = 'filter', filter = 'updated_since' where resource = 'invoices'`
   world.sandbox.options.timeFilter = { invoices: 'updated_since' }
   world.sandbox.calls.length = 0
   await world.sync()

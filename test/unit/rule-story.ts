@@ -55,6 +55,7 @@ export function tell(steps, skewMs = 0) {
   for (const { seen, nowMs } of steps) {
     const stamp = { ...seen.stamp, observedMs: seen.stamp.observedMs + skewMs }
     const { state, effect } = judge(known, { ...seen, stamp }, { nowMs: nowMs + skewMs, lagMs: 60_000 })
+    if (stamp.source === 'list' && !seen.pulled) state.walk_ms = nowMs
     Object.assign(known, { state, row: effect.content ?? known.row })
     if (effect.kind === 'version') shown.push(effect.content.raw.status)
     if (effect.kind === 'deletion') shown.push('deleted')

@@ -58,6 +58,8 @@ const CASES = {
     ['a read breaks that tie at once', [...tie, read(11, thing('paid'))], 'paid open paid', 'recheck at 71'],
     ['for good, once it cannot be trailing', [...tie, read(72, thing('paid'))], 'paid open paid', 'settled'],
     ['an event does not undo a read that confirmed its rival', [tie[0], read(11, thing('paid')), event(75, thing('open'), { raised: 10 })], 'paid', 'pending'],
+    ["an event in the same second as a run's read shows", [listed(10.1, thing('paid')), event(10.5, thing('void'))], 'paid void', 'pending'],
+    ["but a new record's events may be behind the page that showed it", [listed(10.1, thing('paid'), { pulled: true }), event(10.5, thing('draft'))], 'paid', 'pending'],
     ['a read that began before an event does not undo it', [...voided, listed(9, thing('open'), { applied: 11 })], 'paid void', 'pending'],
     ['an event that a read has long overtaken costs no call', [listed(100, thing('b')), event(5, thing('a'), { applied: 101 })], 'b', 'settled', { last: 'history' }],
     ['a read revives a deleted record', [listed(0, thing('a')), gone(5, { corroborated: true }), read(9, thing('a'))], 'a deleted a', 'settled'],

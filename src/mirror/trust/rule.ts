@@ -115,9 +115,11 @@ function eventIsNewer({ state, lagMs }: Case, event: Times, receivedMs: number):
   )
   const order = compareSeconds(event.updatedMs, state.updated_ms) || compareSeconds(event.vendorMs, rowMs)
   if (order !== 0) return order > 0
-  // Nothing tells the two apart, so a read will decide. Until then the later arrival shows, unless a read has spoken.
-  const arrivedLater = receivedMs >= (state.observed_ms ?? 0)
-  return arrivedLater && (state.origin === 'payload' || (!announced && event.vendorMs !== null && rowMs !== null))
+  // Nothing tells the two apart, so a read will decide. Until then the later arrival shows.
+  if (receivedMs < (state.observed_ms ?? 0)) return false
+  // Not over a read, though, that may have seen past a record's events: one that has had some, or is too new for a run.
+  const wasQuiet = !announced && state.walk_ms !== null && event.vendorMs !== null && rowMs !== null
+  return state.origin === 'payload' || wasQuiet
 }
 
 function judgeEvent(at: Case, copy: Copy): Effect {

@@ -19,6 +19,11 @@ export function hasBeenRead({ position }: List): boolean {
   return position.last_success_at !== null || position.walk !== null
 }
 
+/** A list that has been read can lose its scope, but it has not ceased to exist. */
+export function reasonToSkipList(session: Session, list: List, error: unknown): string | undefined {
+  return hasBeenRead(list) && !isRefusal(error, 'forbidden') ? undefined : reasonToSkip(session, list, error)
+}
+
 /** Merges, since a pull and a run may each be noting something. */
 async function saveRefusedSince({ sql }: Session, list: List, ability: Ability, sinceMs: number | null): Promise<void> {
   const { connectionId, resource, scope } = list.key

@@ -25,7 +25,7 @@ export async function findOpenRun(sql: Sql, connectionId: string): Promise<Run |
 export async function wantedRun(sql: Sql, connectionId: string): Promise<Run['kind'] | undefined> {
   const [wanted] = await sql<{ requested: boolean; sweep: boolean; unfinished: boolean }[]>`
     select run_requested as requested,
-      exists (select from unitmirror.lists where connection_id = c.id and sweep_due and problem is null) as sweep,
+      exists (select from unitmirror.lists where connection_id = c.id and sweep_due and problem is null and skipped is null) as sweep,
       exists (select from unitmirror.lists where connection_id = c.id and due) as unfinished
     from unitmirror.connections c where id = ${connectionId}`
   if (wanted?.requested) return wanted.sweep ? 'sweep' : 'reconcile'

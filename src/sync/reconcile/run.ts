@@ -3,7 +3,7 @@ import { groupBy } from '../../support/collections.ts'
 import { describeError } from '../../support/errors.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { OtherAccount, requireAnswering, requireOwnAccount } from '../fetch/account.ts'
-import { hasBeenRead, noteRefusal, noteWorking, reasonToSkip } from '../fetch/refusals.ts'
+import { hasBeenRead, noteRefusal, noteWorking, reasonToSkipList } from '../fetch/refusals.ts'
 import { eachList, type List, saveHealth, savePosition } from '../lists.ts'
 import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
@@ -26,19 +26,16 @@ function isListFailure(error: unknown): error is UpstreamError | Shortfall {
 }
 
 async function noteFailure(session: Session, list: List, run: Run, error: UpstreamError | Shortfall): Promise<void> {
-  // A list that has been read has not ceased to exist.
+  const { sql } = session
   const wasRead = hasBeenRead(list)
-  const skipped = wasRead ? undefined : reasonToSkip(session, list, error)
-  if (skipped) {
-    await savePosition(session.sql, list, { sweep_due: false, swept_from_ms: null })
-    return saveHealth(session.sql, list, { skipped, problem: null, due: false })
-  }
   // What may pass is tried again soon; anything else waits for the next scheduled run.
   const due =
     isRefusal(error, 'transient') ||
     (wasRead && error instanceof UpstreamError && (await noteRefusal(session, list, 'list')))
-  const problem = (isRefusal(error, 'forbidden') && reasonToSkip(session, list, error)) || describeError(error)
-  await saveHealth(session.sql, list, { skipped: null, problem, failed_run: run.id, due })
+  const skipped = reasonToSkipList(session, list, error)
+  if (!skipped) return saveHealth(sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
+  await saveHealth(sql, list, { skipped, problem: null, due })
+  if (!wasRead) await savePosition(sql, list, { sweep_due: false })
 }
 
 /** Returns false if the API gave no usable answer. */

@@ -8,7 +8,7 @@ import { requireOwnAccount } from '../fetch/account.ts'
 import { embeddedLists } from '../fetch/nested-state.ts'
 import { advance, describeShortfall, startWalk } from '../fetch/paging.ts'
 import { fetchOne, fetchPage, type PageRequest } from '../fetch/read.ts'
-import { hasBeenRead, reasonToSkip } from '../fetch/refusals.ts'
+import { reasonToSkipList } from '../fetch/refusals.ts'
 import { observeRead } from '../fetch/store.ts'
 import { canReadSingly, deletionsAreHeld, eachList, type List } from '../lists.ts'
 import { isImplausible } from '../reconcile/deletions.ts'
@@ -224,9 +224,8 @@ export async function verify(session: Session): Promise<Verification> {
       await noteIfRepairable(comparison, list)
     } catch (error) {
       if (!isRefusal(error, 'forbidden', 'no_endpoint', 'not_found', 'invalid', 'unexpected')) throw error
-      const reason = reasonToSkip(session, list, error)
-      const entry = { resource: list.resource.name, reason: reason ?? error.message }
-      result[reason && !hasBeenRead(list) ? 'skipped' : 'incomplete'].push(entry)
+      const reason = reasonToSkipList(session, list, error)
+      result[reason ? 'skipped' : 'incomplete'].push({ resource: list.resource.name, reason: reason ?? error.message })
     }
   }
   result.massDeletion ||= isImplausible(
