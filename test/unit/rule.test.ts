@@ -117,5 +117,5 @@ test('in any order of arrival, events leave the latest of them, and no trailing 
     ).toBe(time(Math.max(...order)))
     expect(tell([...events, ...reads]).shown).toBe(tell(events).shown)
   })
-  fc.assert(property, { seed: 20_261_220, numRuns: 200 })
+  void fc.assert(property, { seed: 20_261_220, numRuns: 200 })
 })
