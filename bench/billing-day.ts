@@ -3,7 +3,7 @@ import { range } from '../src/support/collections.ts'
 import { sendAll, signedRequest } from './load.ts'
 import { CLI, portOf, type Rig, type Scratch, settingsFor, until } from './rig.ts'
 
-/** The calls that 15,000 events for 5,000 new invoices cost. */
+/** The calls that 15,000 events for 5,000 new invoices cost, with the follow-up reads. */
 export async function billingDay(rig: Rig, db: Scratch): Promise<number> {
   const sandbox = await startStoraSandbox({ rateLimit: null })
   const settings = {
@@ -23,7 +23,7 @@ export async function billingDay(rig: Rig, db: Scratch): Promise<number> {
   sandbox.calls.length = 0
   await sendAll(await portOf(server), requests)
   const unsettled = `select (select count(*) from unitmirror.events where status = 'received')
-    + (select count(*) from unitmirror.record_states where pending_since_ms is not null)`
+    + (select count(*) from unitmirror.record_states where pending_since_ms is not null or recheck_ms is not null)`
   await until(async () => (await db.number(unsettled)) === 0, 200)
   await Promise.all([server.stop(), sandbox.close()])
   return sandbox.calls.length

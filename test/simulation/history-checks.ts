@@ -13,12 +13,8 @@ const CHECKS = {
     const removal = states.find(({ action }) => action === 'remove')
     return version.deleted && !(removal && removal.at <= version.at + READ_MS) && 'the vendor had not removed it'
   },
-  'no key lost'({ version, before }) {
-    const lost = keysLacking(version.content, before?.content)
-    return lost.length > 0 && `it lacks ${lost.join(', ')}`
-  },
   'only real states'({ version, states, vendor }) {
-    // The check above leaves room for an abridged copy only until the first whole one.
+    // A row may be made from an abridged copy. No key may be lost, so that can last only until the first whole one.
     const matches = vendor.abridges ? isPartOf : isDeepStrictEqual
     return !states.some(({ content }) => matches(version.content, content)) && 'the vendor never had this state'
   },
@@ -40,6 +36,12 @@ export async function expectSoundHistory(world) {
   const stranger = history.find(({ id }) => strangers.has(id))
   if (stranger)
     throw await recordFailure(world, 'no stranger', stranger.resource, stranger.id, "it is another account's")
+
+  for (const { resource, id, before, after } of await pipeline.overwrites()) {
+    const lost = keysLacking(after, before)
+    if (lost.length > 0)
+      throw await recordFailure(world, 'no key lost', resource, id, `the row lost ${lost.join(', ')}`)
+  }
 
   for (const [name, check] of Object.entries(CHECKS)) {
     for (const { resource, id, versions } of history.filter((record) => vendor.checked.includes(record.resource))) {

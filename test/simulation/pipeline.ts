@@ -14,12 +14,10 @@ const NEVER = '0 0 29 2 *'
 /** Room for a few retries after a gateway's window, and then for a read in doubt to be repeated. */
 export const PATIENCE_MS = 45_000
 
-// `recheck_ms` is read through jsonb so that the simulation can also judge a release that has no such column.
 const UNFINISHED_WORK = `select concat_ws(', ',
   (select 'events' from unitmirror.events where status = 'received' limit 1),
   (select concat_ws(' ', 'pending', resource, id) from unitmirror.record_states where pending_since_ms is not null limit 1),
-  (select concat_ws(' ', 'recheck', resource, id) from unitmirror.record_states as state
-    where to_jsonb(state)->>'recheck_ms' is not null limit 1),
+  (select concat_ws(' ', 'recheck', resource, id) from unitmirror.record_states where recheck_ms is not null limit 1),
   (select 'due ' || resource from unitmirror.lists where due limit 1),
   (select 'requested' from unitmirror.connections where run_requested),
   (select 'running' from unitmirror.runs where finished_at is null))`
@@ -50,8 +48,24 @@ async function launch(env) {
   return { url: listener.url, stop }
 }
 
+/** The history cannot show all that a row went through: versions are completed in place, and late ones put before. */
+async function logOverwrites({ sql }, vendor) {
+  const triggers = vendor.checked.map(
+    (table) =>
+      `create trigger log after update on ${vendor.name}.${table} for each row execute function log_overwrite();`,
+  )
+  await sql.unsafe(`
+    create table overwrites (resource text, id text, before jsonb, after jsonb);
+    create function log_overwrite() returns trigger language plpgsql as $$ begin
+      insert into public.overwrites select tg_table_name, new.id, old.raw, new.raw where old.raw <> new.raw;
+      return null;
+    end $$;
+    ${triggers.join('\n')}`)
+}
+
 export async function startPipeline(vendor) {
   const db = await freshDatabase()
+  await logOverwrites(db, vendor)
   const env = { ...vendor.env, DATABASE_URL: db.url }
   let running = await launch(env)
 
@@ -100,6 +114,7 @@ export async function startPipeline(vendor) {
         })),
       }))
     },
+    overwrites: () => db.sql`select * from overwrites`,
     recordState: (resource, id) =>
       db.value(
         'select jsonb_strip_nulls(to_jsonb(state)) from unitmirror.record_states as state where resource = $1 and id = $2',
