@@ -40,6 +40,19 @@ test.each(['html_404', 'json_403', 'invalid_url_param', 'empty_object_200', 'res
   },
 )
 
+test('a refused read keeps its record pending, and is made again with no run', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  const [{ id }] = world.many('invoices', 1)
+  const server = await world.start()
+  world.sandbox.gateway('forbidden', HOUR)
+  world.store.update('invoices', id, { status: 'paid' })
+  await server.deliver({ event: { id: 'thin', type: 'invoice.paid', data: { invoice: { id } } } })
+  await server.waitFor(/answered 403/)
+  world.sandbox.gateway('forbidden', 0)
+  await world.settled()
+  await world.expectMirrored()
+})
+
 test('a filter that the API begins to refuse is done without at once, and given up if that lasts', async () => {
   const world = await storaWorld({ unknownParams: 'reject' })
   const contacts = world.many('contacts', 300)
