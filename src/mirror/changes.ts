@@ -2,7 +2,8 @@ import type { Resource } from '../sources/resource.ts'
 import type { Content } from './content.ts'
 import { type Copy, isOwnAnswer, type Observation } from './observation.ts'
 import { keyOf } from './states.ts'
-import { type Clock, judge, type Known, type Verdict } from './trust/rule.ts'
+import type { Clock, Known } from './trust/case.ts'
+import { judge, type Verdict } from './trust/rule.ts'
 import type { RecordState } from './trust/state.ts'
 
 /** A version, with the state that it left the record in. */

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { awaitLease, holding, tryLease } from '../db/lease.ts'
 import { pendingGroups, retryNow } from '../mirror/pending.ts'
-import { SECOND_READ_AFTER_MS } from '../mirror/trust/rule.ts'
+import { SECOND_READ_AFTER_MS } from '../mirror/trust/judge-read.ts'
 import { duration } from '../support/words.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { applyBacklog } from './events/apply.ts'

@@ -37,13 +37,17 @@ export function yieldIfDue(session: Session): void {
   if (isDueToYield(session)) throw new Paused(0)
 }
 
-/** For a few calls with no checkpoint between them, which a pause would make start again. */
-export async function unbroken<T>(session: Session, work: (session: Session) => Promise<T>): Promise<T> {
-  const caller = { ...session.caller, patienceMs: Number.POSITIVE_INFINITY, calls: 0 }
+/** For a few calls with no checkpoint between them. A pause would make them start again, perhaps for ever. */
+export async function unbroken<T>(session: Session, work: () => Promise<T>): Promise<T> {
+  const { caller, yieldAt } = session
+  const { patienceMs } = caller
+  caller.patienceMs = Number.POSITIVE_INFINITY
+  session.yieldAt = undefined
   try {
-    return await work({ ...session, caller, yieldAt: undefined })
+    return await work()
   } finally {
-    session.caller.calls += caller.calls
+    caller.patienceMs = patienceMs
+    session.yieldAt = yieldAt
   }
 }
 

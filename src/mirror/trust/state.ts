@@ -1,6 +1,6 @@
 import type { recordStates } from '../../db/schema.ts'
 import type { Observation } from '../observation.ts'
-import type { EventMemory } from './events.ts'
+import type { EventMemory } from './event-memory.ts'
 
 /** What a read said that was not believed, and when. */
 export interface Doubt {

@@ -107,7 +107,7 @@ export async function requireOwnAccount(session: Session, { askAgain = false } =
   const stored = await findConnection(session.sql, id)
   if (stored?.own_credentials === credentialsDigest) return stored.foreign_credentials ? accept(session) : undefined
   if (stored?.foreign_credentials === credentialsDigest && !askAgain) return refuse(session)
-  return (await unbroken(session, isOwnAccount)) ? accept(session) : refuse(session)
+  return (await unbroken(session, () => isOwnAccount(session))) ? accept(session) : refuse(session)
 }
 
 /** Before a "not found" is believed: the API must be answering for this account, and not refusing everything. */

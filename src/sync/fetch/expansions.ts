@@ -1,6 +1,6 @@
 import { isRefusal } from '../../upstream/errors.ts'
 import { type List, saveAbilities } from '../lists.ts'
-import type { Session } from '../session.ts'
+import { type Session, unbroken } from '../session.ts'
 import { noteRefusal, noteWorking } from './refusals.ts'
 
 /**
@@ -35,8 +35,8 @@ export async function withExpansions<T extends object>(
   const first = await expanded()
   if (first) return first
   // If this fails too, the expansions were not the cause. If it works, a passing fault may just have passed.
-  const plain = await read([])
-  const second = known || trial.length === 1 ? await expanded() : undefined
+  const plain = await unbroken(session, () => read([]))
+  const second = known || trial.length === 1 ? await unbroken(session, expanded) : undefined
   if (second) return second
   if (trial.length > 0) await remember({ accepted, refused: trial.length === 1 ? [...refused, ...trial] : refused })
   else if (!(await noteRefusal(session, list, 'expansions'))) await remember({ accepted: [], refused })

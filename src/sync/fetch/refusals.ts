@@ -1,6 +1,6 @@
 import { isRefusal, type Refusal } from '../../upstream/errors.ts'
 import type { List } from '../lists.ts'
-import type { Session } from '../session.ts'
+import { type Session, unbroken } from '../session.ts'
 
 /** A way of reading a list that the API can refuse. */
 export type Ability = 'list' | 'strategy' | 'single' | 'expansions'
@@ -61,6 +61,8 @@ export async function unlessRefused<T>(
   const first = await tryOnce()
   if (first !== 'refused') return first
   const plain = session.connection.resources.find(({ name }) => name === resource.parent?.resource) ?? resource
-  await session.api.list({ resource: plain, scope, page: 1, size: 1, expand: [] }, session.caller)
-  return tryOnce()
+  return unbroken(session, async () => {
+    await session.api.list({ resource: plain, scope, page: 1, size: 1, expand: [] }, session.caller)
+    return tryOnce()
+  })
 }

@@ -89,7 +89,7 @@ export async function advanceBatch(session: Session, list: List, batch: Batch): 
   }
   const attempt = { method, calls: calls + 1, pendingBefore }
   if (method.name === 'single') {
-    if (calls === 0 && pending.missed) await requireAnswering(session, list.scope)
+    if (calls === 0 && pending.missed) return requireAnswering(session, list.scope).then(() => ({ ...batch, attempt }))
     return { ...batch, attempt: (await readSingly(session, list, batch, pending)) ? attempt : undefined }
   }
   const request = requestFor(list, method, pending.ids.slice(0, session.api.idsPerCall))

@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { databaseNow, onlyRow } from '../../db/client.ts'
 import { execute, ownRows, rowsWithStates, tableOf } from '../../mirror/statements.ts'
-import { SECOND_READ_AFTER_MS } from '../../mirror/trust/rule.ts'
+import { SECOND_READ_AFTER_MS } from '../../mirror/trust/judge-read.ts'
 import { groupBy } from '../../support/collections.ts'
+import { requireAnswering } from '../fetch/account.ts'
 import { readOne } from '../fetch/read.ts'
 import { gone, readStamp, store } from '../fetch/store.ts'
 import { walkList } from '../fetch/walk.ts'
@@ -46,7 +47,7 @@ export function isImplausible(absent: number, held: number): boolean {
 async function deleteByWalk(session: Session, list: List, sweptFromMs: number): Promise<number> {
   const tooSoonByMs = sweptFromMs + SECOND_READ_AFTER_MS - (await databaseNow(session.sql))
   await sleep(Math.max(0, tooSoonByMs), undefined, { signal: session.caller.signal })
-  const { end, time } = await unbroken(session, (steady) => walkList(steady, list, {}))
+  const { end, time } = await unbroken(session, () => walkList(session, list, {}))
   const { ids } = await absentFrom(session, list, sweptFromMs)
   if (end !== 'complete' || !time) return ids.length
   await store(
@@ -58,10 +59,16 @@ async function deleteByWalk(session: Session, list: List, sweptFromMs: number): 
   return 0
 }
 
+/** Returns how many of the records cannot be asked for. */
 async function deleteByRead(session: Session, list: List, ids: string[]): Promise<number> {
+  const read = (id: string): ReturnType<typeof readOne> => readOne(session, list, id, { ifGone: 'delete' })
+  const checkThenRead = async (id: string): ReturnType<typeof readOne> => {
+    await requireAnswering(session, list.scope)
+    return unbroken(session, () => read(id))
+  }
   for (const [index, id] of ids.entries()) {
     yieldIfDue(session)
-    if (!canReadSingly(list) || (await readOne(session, list, id, { ifGone: 'delete' })) === 'unreadable')
+    if (!canReadSingly(list) || (await (index === 0 ? checkThenRead : read)(id)) === 'unreadable')
       return ids.length - index
   }
   return 0

@@ -70,7 +70,7 @@ export async function probe(session: Session, list: List): Promise<void> {
   if (!position.total || (resource.short && !severalPages)) return
   if (isDue(abilities.filter_probed_at)) {
     yieldIfDue(session)
-    const filter = await unbroken(session, (steady) => checkFilter(steady, list))
+    const filter = await unbroken(session, () => checkFilter(session, list))
     await saveAbilities(session.sql, list, {
       filter,
       strategy: filter ? 'filter' : abilities.strategy === 'sort' ? 'sort' : 'rolling',
@@ -82,7 +82,7 @@ export async function probe(session: Session, list: List): Promise<void> {
   }
   if (!list.abilities.filter && severalPages && session.api.newestFirst && isDue(abilities.sort_probed_at)) {
     yieldIfDue(session)
-    const sorts = await unbroken(session, (steady) => sortsByUpdate(steady, list))
+    const sorts = await unbroken(session, () => sortsByUpdate(session, list))
     await saveAbilities(session.sql, list, { strategy: sorts ? 'sort' : 'rolling', sort_probed_at: new Date() })
   }
 }

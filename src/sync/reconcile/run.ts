@@ -2,7 +2,7 @@ import { gatherStatistics } from '../../mirror/statements.ts'
 import { groupBy } from '../../support/collections.ts'
 import { describeError } from '../../support/errors.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import { OtherAccount, requireAnswering, requireOwnAccount } from '../fetch/account.ts'
+import { OtherAccount, requireOwnAccount } from '../fetch/account.ts'
 import { hasBeenRead, noteRefusal, noteWorking, reasonToSkipList } from '../fetch/refusals.ts'
 import { eachList, type List, saveHealth, savePosition } from '../lists.ts'
 import { noteProblem, type Session } from '../session.ts'
@@ -34,7 +34,7 @@ async function noteFailure(session: Session, list: List, run: Run, error: Upstre
     (wasRead && error instanceof UpstreamError && (await noteRefusal(session, list, 'list')))
   const skipped = reasonToSkipList(session, list, error)
   if (!skipped) return saveHealth(sql, list, { skipped: null, problem: describeError(error), failed_run: run.id, due })
-  await saveHealth(sql, list, { skipped, problem: null, due })
+  await saveHealth(sql, list, { skipped, problem: null, failed_run: run.id, due })
   if (!wasRead) await savePosition(sql, list, { sweep_due: false })
 }
 
@@ -103,12 +103,7 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
     lists.filter((list) => list.health.failed_run !== run.id),
   )
   const held = options.allowMassDelete ? undefined : await holdIfImplausible(session, swept)
-  for (const each of held ? [] : swept) {
-    await attempt(session, each.list, run, async () => {
-      if (each.absence.ids.length > 0 && !each.list.resource.listOnly) await requireAnswering(session, each.list.scope)
-      await confirmDeletions(session, each)
-    })
-  }
+  for (const each of held ? [] : swept) await attempt(session, each.list, run, () => confirmDeletions(session, each))
 
   // A deleted parent takes with it what was listed under it.
   await deleteOrphans(session)
@@ -128,7 +123,7 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
     await noteProblem(session, problem)
     return ['failed', problem]
   }
-  const failed = lists.filter((list) => list.health.failed_run === run.id)
+  const failed = lists.filter(({ health }) => health.failed_run === run.id && health.problem)
   if (lists.some((list) => (list.position.last_success_at ?? 0) >= run.started_at)) await noteProblem(session, null)
   const errors = failed.map((list) => `${list.resource.name}: ${list.health.problem}`)
   if (held) return ['needs_confirmation', [held, ...errors].join('\n')]
