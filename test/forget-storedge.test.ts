@@ -5,7 +5,7 @@ import { postEvent, storedgeWorld } from './support/storedge.ts'
 
 async function twoTenants() {
   const world = await storedgeWorld()
-  Object.assign(world.env, { STOREDGE_KEEP_SENSITIVE: 'true', STOREDGE_CURRENCY: 'CAD' })
+  Object.assign(world.env, { STOREDGE_KEEP_SENSITIVE: 'true', STOREDGE_CURRENCY: 'CAD', API_LAG_SECONDS: '0' })
   const { store, sandbox } = world
   const [facility] = sandbox.facilityIds
   const add = (resource, fields) => ({ id: store.create(facility, resource, fields).id })

@@ -53,7 +53,7 @@ test('forget erases a contact from tables, history and events, keeps the amounts
 
 /** Two contacts, and a receiver without workers, so that each sync applies the waiting events in one write. */
 async function twoContacts(options = {}) {
-  const world = await storaWorld(options)
+  const world = await storaWorld(options, { API_LAG_SECONDS: '0' })
   const { store, sandbox } = world
   const site = store.create('sites')
   const other = { id: store.create('contacts', { full_name: 'Someone who stays', email: 'stays@example.com' }).id }

@@ -44,13 +44,44 @@ test('a refused read keeps its record pending, and is made again with no run', a
   const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
   const [{ id }] = world.many('invoices', 1)
   const server = await world.start()
-  world.sandbox.gateway('forbidden', HOUR)
+  world.sandbox.gateway('invalid_url_param', HOUR)
   world.store.update('invoices', id, { status: 'paid' })
   await server.deliver({ event: { id: 'thin', type: 'invoice.paid', data: { invoice: { id } } } })
-  await server.waitFor(/answered 403/)
-  world.sandbox.gateway('forbidden', 0)
+  await server.waitFor(/answered 422/)
+  world.sandbox.gateway('invalid_url_param', 0)
   await world.settled()
   await world.expectMirrored()
+})
+
+test("a list that has lost its scope costs its events no call, and holds up no other list's deletions", async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  const [site] = world.many('sites', 1)
+  const [contact] = world.many('contacts', 3)
+  await world.sync()
+  const web = await world.start('web')
+  world.sandbox.options.scopes = ['public.contact:read']
+  world.store.remove('contacts', contact.id)
+  await world.sync()
+  world.sandbox.calls.length = 0
+  await web.deliver(world.sandbox.event('site.updated', 'sites', site.id))
+  await world.sync('--full')
+  expect(await world.count('contacts')).toBe(2)
+  expect(world.calls('sites')).toHaveLength(1)
+  expect(await world.value(`select pending from reports.sync_health where resource = 'sites'`)).toBe(1)
+})
+
+test('"not found" is not believed while the record\'s own list is not found either', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  world.many('sites', 1)
+  const [{ id }] = world.many('invoices', 1)
+  const server = await world.start()
+  const gateway = (ms) => world.sandbox.gateway('resource_not_found', ms)
+  gateway(HOUR)
+  await server.deliver(world.sandbox.event('invoice.updated', 'invoices', id))
+  await server.waitFor(/2025-09\/invoices answered 404/)
+  gateway(0)
+  await world.settled()
+  expect(await world.history(id)).toEqual(['open'])
 })
 
 test('a filter that the API begins to refuse is done without at once, and given up if that lasts', async () => {
@@ -115,6 +146,17 @@ test('a row that Postgres refuses costs that row, is named in status, and lands 
   await world.sync()
   await world.expectMirrored()
   expect((await world.run('status')).code).toBe(0)
+})
+
+test('a refused row is no longer reported once the vendor has removed it', async () => {
+  const world = await storaWorld()
+  const [{ id }] = world.many('order_line_items', 1)
+  const order = world.store.create('orders', { line_items: [{ id }] })
+  await world.sql`alter table stora.order_line_items add check (false)`
+  expect((await world.run('sync')).code).toBe(1)
+  world.store.remove('order_line_items', id)
+  world.store.update('orders', order.id, { line_items: [] })
+  await world.sync()
 })
 
 test.each([

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test } from 'vitest'
 import { serve } from './support/cli.ts'
-import { storaWorld } from './support/stora.ts'
+import { DAY, iso, storaWorld } from './support/stora.ts'
 import { postEvent, storedgeWorld } from './support/storedge.ts'
 
 const pastVersions = (world) => world.value('select count(*)::int from unitmirror.past_versions')
@@ -30,6 +30,36 @@ test('an abridged contact in an event or an expansion costs no column and makes 
   await world.settled()
   await world.expectMirrored()
   expect(await world.history(contact.id)).toEqual(['lead', 'customer'])
+})
+
+test('a single read that leaves out a column blanks nothing, and the list says whether the key has gone', async () => {
+  const world = await storaWorld()
+  const [contact] = world.many('contacts', 1)
+  await world.sync()
+  const { status: _, ...abridged } = contact
+  world.sandbox.intercept = ({ path }) =>
+    void world.store.put('contacts', path.endsWith(contact.id) ? abridged : contact)
+  await world.sync('--record', `contacts:${contact.id}`)
+  expect(await world.history(contact.id)).toEqual(['lead'])
+
+  world.sandbox.intercept = undefined
+  world.store.put('contacts', abridged)
+  await world.sync('--record', `contacts:${contact.id}`)
+  await world.expectMirrored()
+})
+
+test('an event dated a year ahead does not outrank the next one', async () => {
+  const world = await storaWorld()
+  const server = await world.start()
+  world.sandbox.intercept = () => '503'
+  const { id } = world.store.create('invoices')
+  const ahead = change(world, 'invoices', id, { status: 'open' })
+  ahead.event.created_at = iso(Date.now() + 365 * DAY)
+  await server.deliver(ahead)
+  world.sandbox.options.clockSkewSeconds += 30
+  await server.deliver(change(world, 'invoices', id, { status: 'paid' }))
+  await world.applied()
+  expect(await world.history(id)).toEqual(['open', 'paid'])
 })
 
 test('a change shows although the record was once served with updated_at a year ahead', async () => {

@@ -4,7 +4,7 @@ import { TOKENS } from '../connections/tokens.ts'
 import type { SealedRow, Vault } from '../connections/vault.ts'
 import { stillAccepted, WEBHOOK_SECRETS, type WebhookSecret } from '../connections/webhook-secrets.ts'
 import { type Database, onlyRow } from '../db/client.ts'
-import { withFallbacks } from '../sources/kind.ts'
+import { type SourceKind, withFallbacks } from '../sources/kind.ts'
 import { kindOf } from '../sources/kinds.ts'
 import type { Connection, Directory } from '../sources/source.ts'
 import type { Lifetime } from './lifetime.ts'
@@ -34,9 +34,10 @@ function coalesced(work: () => Promise<void>): () => Promise<void> {
 }
 
 /** A grant's tokens change with each refresh, so the revision that a new authorization makes stands for them. */
-function digestOf({ id, revision }: ConnectionRow, values: Record<string, string>, authorized: boolean): string {
-  const { RATE_LIMIT: _limit, WEBHOOK_SECRET: _secret, ...access } = values
-  return hash('sha256', JSON.stringify([id, Object.entries(access).sort(), authorized && revision]), 'base64')
+function digestOf(row: ConnectionRow, kind: SourceKind, values: Record<string, string>, authorized: boolean): string {
+  const secrets = kind.settings.filter(({ name, secret }) => secret && name !== 'WEBHOOK_SECRET')
+  const access = [values.API_URL, ...secrets.map(({ name }) => values[name])]
+  return hash('sha256', JSON.stringify([row.id, access, authorized && row.revision]), 'base64')
 }
 
 /** The connection from the environment and the stored ones, kept up to date as other processes change them. */
@@ -72,7 +73,7 @@ export async function openDirectory(
     return {
       ...kind.connect({ id: row.id, source: row.source, values }, surroundings),
       lagMs: settings.lagMs,
-      credentialsDigest: digestOf(row, values, surroundings.authorized),
+      credentialsDigest: digestOf(row, kind, values, surroundings.authorized),
       hasManualEndpoint: manual.length > 0,
       get webhookSecrets() {
         return [...manual, ...stillAccepted(registered).map((each) => each.secret)]

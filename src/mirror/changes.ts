@@ -23,6 +23,8 @@ export interface Change {
   completion?: Content
   /** A read that says what we already hold. */
   confirmation?: Content
+  /** A read was believed but for the columns that it left out, which the row has kept. */
+  keptColumns: boolean
   /** Something was believed, and by it the record is deleted. */
   endsDeleted: boolean
   /** For the history: events that are behind the row, and whether a read chose among the events of one second. */
@@ -35,11 +37,11 @@ export interface Change {
 }
 
 export function noChange(resource: Resource, before: RecordState, state: RecordState): Change {
-  const flags = { endsDeleted: false, brokeTie: false, mended: false, refused: false }
+  const flags = { keptColumns: false, endsDeleted: false, brokeTie: false, mended: false, refused: false }
   return { resource, before, state, versions: [], lateEvents: [], ...flags }
 }
 
-function include(change: Change, known: Known, { state, effect }: Verdict): void {
+function include(change: Change, known: Known, seen: Observation, { state, effect }: Verdict): void {
   change.state = known.state = state
   if (effect.kind === 'history') change.lateEvents.push(effect.copy)
   if (effect.kind === 'none' || effect.kind === 'history') return
@@ -49,6 +51,7 @@ function include(change: Change, known: Known, { state, effect }: Verdict): void
   const { content } = effect
   const last = change.versions.at(-1)
   known.row = content
+  if (seen.kind === 'copy' && isOwnAnswer(seen)) change.keptColumns = content.hash !== seen.content.hash
   if (effect.kind === 'version') {
     change.versions.push({ content, state })
     change.brokeTie = effect.breaksTie
@@ -71,7 +74,7 @@ export function changesFrom(
     if (seen.kind === 'reference' && known.state.origin !== null) continue
     const change = changes.get(key) ?? noChange(seen.resource, known.state, known.state)
     changes.set(key, change)
-    include(change, known, judge(known, seen, clock))
+    include(change, known, seen, judge(known, seen, clock))
     if (walkMs !== undefined && isOwnAnswer(seen)) change.state.walk_ms = walkMs
   }
   return [...changes.values()]

@@ -12,7 +12,9 @@ export interface Content {
 }
 
 const URL_WITH_QUERY = /((?:https?:\/\/|"\/)[^\s"?\\]*)(\?[^\s"\\]*)?/g
-const GENERATED_QUERY = /\d|sig|token|key|auth|hash|hmac|nonce|expir|policy/i
+/** A parameter is named like a signature, is a counter such as `v=3`, or has a long token for its value. */
+const GENERATED_QUERY =
+  /[?&][^=&?]*(sig|token|key|auth|hash|hmac|nonce|expir|policy)|[?&](?!q=|id=)\w{1,2}=\d|[?=](?=[\w-]*\d)[\w-]{8}/i
 const FRACTION_OF_SECOND = /(T\d\d:\d\d:\d\d)\.\d+/g
 
 /** JSON without what a vendor may write differently each time: signatures in URLs, and fractions of seconds. */

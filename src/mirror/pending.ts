@@ -54,7 +54,7 @@ export interface Pending {
   count: number
   /** The parent of the first, in a nested list. */
   parentId: string | null
-  /** Some wait for a second read; and some of those were not found by the first. */
+  /** Some wait for a second read, or for Postgres to take them; and some were not found by their first read. */
   doubted: boolean
   missed: boolean
   /** The earliest of their times on the vendor's clock. */
@@ -70,7 +70,7 @@ export async function pendingIds(
 ): Promise<Pending | undefined> {
   const rows = await sql<Omit<Pending, 'ids'>[]>`
     select id, parent_id as "parentId", count(*) over ()::int as count, min(vendor_ms) over () as "vendorMs",
-      bool_or(doubt is not null) over () as doubted, bool_or((doubt->>'claim' = 'gone') is true) over () as missed
+      bool_or(doubt is not null or refused is not null) over () as doubted, bool_or((doubt->>'claim' = 'gone') is true) over () as missed
     from unitmirror.record_states
     where connection_id = ${list.connectionId} and resource = ${list.resource} and scope = ${list.scope}
       and pending_since_ms <= ${cutoffMs} and coalesce(retry_ms, 0) <= ${cutoffMs}
@@ -151,7 +151,9 @@ export async function abandon(sql: Sql, list: ListKey, cutoffMs: number, ids?: s
     sql,
     list.connectionId,
     (tx) => tx`
-    update unitmirror.record_states set pending_since_ms = null, marked_ms = null, retry_ms = null
+    update unitmirror.record_states set pending_since_ms = null, marked_ms = null, retry_ms = null,
+      -- A record that never had a row and is no longer listed leaves nothing to report.
+      refused = case when hash is not null then refused end
     where ${those(tx, list, cutoffMs, ids)}`,
   )
 }

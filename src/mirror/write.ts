@@ -91,7 +91,8 @@ export async function write(
   try {
     return await attempt(storeTogether)
   } catch (error) {
-    if (!isContentFault(error)) throw error
+    // Several events can be about one record, so their caller has to find the one at fault.
+    if (!isContentFault(error) || (options.events?.length ?? 0) > 1) throw error
     return attempt(storeOneByOne)
   }
 }

@@ -5,11 +5,11 @@ import { SECOND_READ_AFTER_MS } from '../mirror/trust/judge-read.ts'
 import { duration } from '../support/words.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { applyBacklog } from './events/apply.ts'
-import { adoptAccount, OtherAccount, requireAnswering, requireOwnAccount, UnknownAccount } from './fetch/account.ts'
+import { adoptAccount, OtherAccount, recheckIdentity, requireOwnAccount, UnknownAccount } from './fetch/account.ts'
 import { eachList, savePosition } from './lists.ts'
 import { pull, pullLease } from './pull/pull.ts'
 import { advanceRun } from './reconcile/run.ts'
-import { closeRun, openRun, type Run, runLease } from './reconcile/run-log.ts'
+import { closeRun, openRun, type Run, runLease, skippedLists } from './reconcile/run-log.ts'
 import type { Session } from './session.ts'
 
 export interface SyncOptions {
@@ -59,7 +59,8 @@ async function readPending(session: Session): Promise<{ unread: number; waitMs?:
     }
   }
   // After a finished pull, a record that is ready was marked only just now, and is no failure.
-  const groups = await pendingGroups(sql, connection.id)
+  const skipped = (await skippedLists(sql, connection.id)).map(({ resource }) => resource)
+  const groups = (await pendingGroups(sql, connection.id)).filter(({ resource }) => !skipped.includes(resource))
   const unread = groups.reduce((sum, group) => sum + group.postponed + (finished ? 0 : group.ready), 0)
   const waits = groups.flatMap(({ doubtsDueMs, now }) => (doubtsDueMs === null ? [] : Math.max(0, doubtsDueMs - now)))
   return { unread, waitMs: finished && waits.length > 0 ? Math.max(...waits) : undefined }
@@ -84,7 +85,7 @@ async function settlePending(session: Session): Promise<number> {
 async function acceptAccount(session: Session): Promise<boolean> {
   try {
     await requireOwnAccount(session, { askAgain: true })
-    await requireAnswering(session, '')
+    await recheckIdentity(session)
     return false
   } catch (error) {
     if (!(error instanceof OtherAccount || error instanceof UnknownAccount)) throw error

@@ -120,6 +120,11 @@ export function canReadSingly({ resource, abilities }: List): boolean {
   return !resource.listOnly && !abilities.no_single_read
 }
 
+/** The resource whose plain list stands for this one: itself, or for a nested list, its parent. */
+export function listedAs({ connection }: Session, { resource }: List): Resource {
+  return connection.resources.find(({ name }) => name === resource.parent?.resource) ?? resource
+}
+
 export function pageSize(session: Session, list: List): number {
   return list.position.page_size ?? session.api.pageSize
 }

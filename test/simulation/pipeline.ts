@@ -55,7 +55,7 @@ async function logOverwrites({ sql }, vendor) {
       `create trigger log after update on ${vendor.name}.${table} for each row execute function log_overwrite();`,
   )
   await sql.unsafe(`
-    create table overwrites (resource text, id text, before jsonb, after jsonb);
+    create table public.overwrites (resource text, id text, before jsonb, after jsonb);
     create function log_overwrite() returns trigger language plpgsql as $$ begin
       insert into public.overwrites select tg_table_name, new.id, old.raw, new.raw where old.raw <> new.raw;
       return null;
@@ -114,7 +114,7 @@ export async function startPipeline(vendor) {
         })),
       }))
     },
-    overwrites: () => db.sql`select * from overwrites`,
+    overwrites: () => db.sql`select * from public.overwrites`,
     recordState: (resource, id) =>
       db.value(
         'select jsonb_strip_nulls(to_jsonb(state)) from unitmirror.record_states as state where resource = $1 and id = $2',

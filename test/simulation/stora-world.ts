@@ -1,4 +1,5 @@
 import { fileUrl, GATEWAY_KINDS, RESOURCE_NAMES, startStoraSandbox } from '../../src/sandbox/stora/index.ts'
+import { invoiceLine, lineAmounts } from '../../src/sandbox/stora/pricing.ts'
 import { RESOURCES } from '../../src/sandbox/stora/resources.ts'
 import { iso, post, SECRET } from '../support/stora.ts'
 
@@ -9,7 +10,7 @@ const EDITS = {
   invoices: (n) => ({
     status: ['open', 'paid'][n % 2],
     number: `N-${n}`,
-    line_items: Array(n % 4).fill({ quantity: n }),
+    line_items: Array(n % 4).fill({ ...invoiceLine('Rent', 'RENT', lineAmounts(100, 1, 20, 'GBP')), quantity: n }),
   }),
 }
 

@@ -49,6 +49,8 @@ test.each([
   [true, { path: '/files/a.pdf?token=abc' }, { path: '/files/a.pdf?token=def' }],
   [false, { url: 'https://f.example/a.png?sig=1' }, { url: 'https://f.example/b.png?sig=1' }],
   [false, { url: 'https://maps.example/?q=North' }, { url: 'https://maps.example/?q=South' }],
+  [false, { url: 'https://maps.example/?q=51.5,-0.1' }, { url: 'https://maps.example/?q=53.4,-2.2' }],
+  [true, { url: 'https://f.example/a?unnamed=0a1b2c3d4e' }, { url: 'https://f.example/a?unnamed=9f8e7d6c5b' }],
   [false, { note: 'Paid? 10' }, { note: 'Paid? 20' }],
   [false, { at: '2026-01-01T10:00:00.9Z' }, { at: '2026-01-01T10:00:01.0Z' }],
 ])('the same content is %s of %j and %j', (same, a, b) => {

@@ -2,8 +2,9 @@ import { observe } from '../../src/mirror/observation.ts'
 import { usualKeys } from '../../src/mirror/trust/keys.ts'
 import { judge } from '../../src/mirror/trust/rule.ts'
 import { blankState } from '../../src/mirror/trust/state.ts'
-import { optional, text } from '../../src/sources/fields.ts'
+import { json, text } from '../../src/sources/fields.ts'
 import { defineResource } from '../../src/sources/resource.ts'
+import { money } from '../../src/sources/stora/resources/declare.ts'
 
 export const things = defineResource(
   { schema: 'test' },
@@ -11,8 +12,8 @@ export const things = defineResource(
     name: 'things',
     singular: 'thing',
     comment: '',
-    fields: { status: text(), owner: text(), 'address.city': text(), remark: optional(text()) },
-    lists: { lines: { table: 'lines', comment: '', fields: {} } },
+    fields: { status: text(), owner: text(), 'address.city': text(), total: money(), tags: json() },
+    lists: { lines: { table: 'lines', comment: '', fields: { name: text(), price: money() } } },
     looksCut: (record) => record.lines?.length === 2,
   },
 )
@@ -23,7 +24,7 @@ export const time = (seconds) => new Date(ms(seconds)).toISOString().replace('.0
 
 /** A whole record. `updated` is in seconds from the start, and a field set to undefined is left out. */
 export function thing(status, updated?, fields = {}) {
-  const usual = { id: 'a', status, owner: 'x', address: { city: 'y' }, lines: [] }
+  const usual = { id: 'a', status, owner: 'x', address: { city: 'y' }, total: null, tags: null, lines: [] }
   return JSON.parse(
     JSON.stringify({ ...usual, updated_at: updated === undefined ? undefined : time(updated), ...fields }),
   )

@@ -6,6 +6,10 @@ const YEAR = 365 * 86_400
 const short = (status, updated?, fields?) => thing(status, updated, { owner: undefined, ...fields })
 const photo = (query) => ({ photo: `https://files.example.com/a.jpg?${query}` })
 const lines = (...numbers) => ({ lines: numbers.map((n) => ({ n })) })
+const priced = (amount, currency?, name?) => ({
+  total: { amount, currency },
+  lines: [{ name, price: { amount, currency } }],
+})
 const voided = [listed(0, thing('paid')), event(10, thing('void'))]
 const tie = [event(10.1, thing('paid')), event(10.2, thing('open'))]
 
@@ -28,7 +32,10 @@ const CASES = {
     ['an embedded copy revives nothing', [listed(0, thing('a')), gone(5, { corroborated: true }), embedded(9, thing('a'))], 'a deleted', 'settled'],
     ["an event's own record keeps the columns that it leaves out", [listed(0, thing('a', 0)), event(5, short('b', 5, { lines: undefined }))], 'a b', 'pending', { row: thing('b', 5) }],
     ['and the read corrects them within that version', [listed(0, thing('a', 0)), event(5, short('b', 5)), read(6, thing('b', 5, { owner: 'z' }))], 'a b', 'settled', { row: thing('b', 5, { owner: 'z' }) }],
-    ['a single read keeps an optional column that it leaves out', [listed(0, thing('a', 0, { remark: 'r' })), read(5, thing('b', 5))], 'a b', 'settled', { row: thing('b', 5, { remark: 'r' }) }],
+    ['so does a single read', [listed(0, thing('a', 0)), read(5, short('b', 5))], 'a b', 'settled', { row: thing('b', 5) }],
+    ['until the list has its say', [listed(0, thing('a', 0)), read(5, short('b', 5)), listed(6, short('b', 5))], 'a b', 'settled', { row: short('b', 5) }],
+    ["an amount keeps its currency, and a line its fields", [listed(0, thing('a', 0, priced(1, 'GBP', 'Rent'))), event(5, thing('b', 5, priced(2)))], 'a b', 'pending', { row: thing('b', 5, priced(2, 'GBP', 'Rent')) }],
+    ['a key of free-form JSON is not kept', [listed(0, thing('a', 0, { tags: { a: 1 } })), event(5, thing('a', 5, { tags: {} }))], 'a a', 'pending', { row: thing('a', 5, { tags: {} }) }],
     ['a list can take a key away', [listed(0, thing('a')), listed(5, short('a'))], 'a a', 'settled', { row: short('a') }],
     ['an event whose lines look cut still shows', [read(0, thing('a', 0, lines(1, 2, 3))), event(5, thing('b', 5, lines(1, 2)))], 'a b', 'pending', { row: thing('b', 5, lines(1, 2, 3)) }],
     ['and an older one does not undo it', [event(5, thing('b', 5, lines(1, 2))), event(6, thing('a', 0, lines(1, 2)), { raised: 0 })], 'b', 'pending'],
@@ -40,7 +47,7 @@ const CASES = {
     ['an earlier one goes to the history', [event(5, thing('b', 5)), event(6, thing('a', 0))], 'b', 'pending', { last: 'history' }],
     ["without updated_at, the events' times decide", [event(5, thing('b')), event(6, thing('a'), { raised: 1 })], 'b', 'pending'],
     ['a fraction of a second is no change', [event(5, thing('a', 5.4)), read(6, thing('a', 5))], 'a', 'settled', { last: 'confirmation' }],
-    ['nor does it make a read of that second older', [event(5.5, thing('a', 5.4)), read(6, thing('b', 5))], 'a b', 'recheck at 66'],
+    ['nor does it make a read of that second older', [event(5.5, thing('a', 5.4)), read(6, thing('b', 5))], 'a b', 'recheck at 11'],
     ['a time far ahead does not block an event', [listed(0, thing('a', YEAR)), event(5, thing('b', 5))], 'a b', 'pending'],
     ['or a read', [listed(0, thing('a', YEAR)), read(5, thing('b', 5))], 'a b', 'settled'],
     ['even where the vendor gives no clock', [listed(0, thing('a', YEAR), { raised: null }), read(5, thing('b', 5), { raised: null })], 'a b', 'settled'],
@@ -52,7 +59,8 @@ const CASES = {
   'a read that brings something new': [
     ['wins at once', [listed(0, thing('a', 0)), read(5, thing('b', 5))], 'a b', 'settled'],
     ['also just after an event', [event(5, thing('a', 5)), read(7, thing('b', 6))], 'a b', 'settled'],
-    ['and is read again if it might be older than the event', [...voided, read(11, thing('open'))], 'paid void open', 'recheck at 70'],
+    ['and is read again if it might be older than the event', [...voided, read(11, thing('open'))], 'paid void open', 'recheck at 16'],
+    ['and once more after the lag', [...voided, read(11, thing('open')), read(16, thing('open'))], 'paid void open', 'recheck at 70'],
     ['a read that agrees with the event settles it', [...voided, read(11, thing('void'))], 'paid void', 'settled'],
     ['of two events in one second, the later arrival shows', tie, 'paid open', 'pending'],
     ['a read breaks that tie at once', [...tie, read(11, thing('paid'))], 'paid open paid', 'recheck at 71'],
@@ -76,6 +84,7 @@ const CASES = {
     ['a read repeats what an event replaced', [...voided, read(11, thing('paid'))], 'paid void', 'doubt until 16'],
     ['twice within the lag', [...voided, read(11, thing('paid')), read(16, thing('paid'))], 'paid void', 'doubt until 70'],
     ['and again after it', [...voided, read(11, thing('paid')), read(70, thing('paid'))], 'paid void paid', 'settled'],
+    ['further events do not keep it in doubt', [...voided, read(11, thing('paid')), prompt(60), read(71, thing('paid'))], 'paid void paid', 'recheck at 120'],
     ['it repeats an event that came late', [event(10, thing('paid')), event(11, thing('open'), { raised: 5 }), read(12, thing('open'))], 'paid', 'doubt until 17'],
     ['it repeats the row after the read that agreed', [...voided, read(11, thing('void')), listed(12, thing('paid'))], 'paid void', 'doubt until 17'],
     ['a trailing read does not hide an event applied after it', [listed(0, thing('paid')), listed(11, thing('paid')), event(10, thing('void'), { applied: 12 })], 'paid void', 'pending'],

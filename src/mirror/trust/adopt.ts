@@ -42,7 +42,7 @@ export function adopt(at: Case, copy: Copy, { content, unsure, updatedMs }: Cand
   if (completes && state.events) {
     state.events = { ...state.events, latest: tied.map((hash) => (hash === state.hash ? content.hash : hash)) }
   }
-  const whole = !copy.embedded && !copy.cut && (!inEvent || unsure.length === 0)
+  const whole = !copy.embedded && unsure.length === 0
   if (whole || !confirms) state.unsure_keys = whole ? null : unsure
   state.origin = inEvent ? 'payload' : 'read'
   state.updated_ms = updatedMs

@@ -1,7 +1,7 @@
 import type { Absence, Copy } from '../observation.ts'
 import { adopt, beginVersion, candidateOf } from './adopt.ts'
 import { type Case, type Effect, NONE } from './case.ts'
-import { isUpToDate } from './event-memory.ts'
+import { isUpToDate, UNSTATED } from './event-memory.ts'
 import { lacksKeysOf } from './keys.ts'
 import { isOwnRead, mark, settle } from './state.ts'
 import { compareSeconds, latestOf } from './times.ts'
@@ -11,9 +11,14 @@ export const SECOND_READ_AFTER_MS = 5000
 /** Two abridged copies that contradict each other's records must not keep a pull going. */
 const QUERY_AGAIN_AFTER_MS = 10 * 60_000
 
-/** When reads will have caught up with the record's last event. Rounded up, so that follow-up reads share calls. */
+/** Rounded up, so that follow-up reads fall due together and share calls. */
+function wholeSecond(ms: number): number {
+  return Math.ceil(ms / 1000) * 1000
+}
+
+/** When reads will have caught up with the record's last event. */
 function lagEndsMs({ state, lagMs }: Case): number {
-  return state.events && lagMs > 0 ? Math.ceil((state.events.receivedMs + lagMs) / 1000) * 1000 : 0
+  return state.events && lagMs > 0 ? wholeSecond(state.events.receivedMs + lagMs) : 0
 }
 
 /** Asks for the record's own read, because a read has shown a part of it. */
@@ -28,7 +33,9 @@ export function query({ state, nowMs }: Case, copy: Copy, isNewer: boolean): voi
 function isSaidTwice(at: Case, claim: string, beganMs: number): boolean {
   const { state, nowMs } = at
   const doubt = state.doubt?.claim === claim ? state.doubt : { claim, sinceMs: nowMs }
-  const [earliestMs, lagEnds] = [doubt.sinceMs + SECOND_READ_AFTER_MS, lagEndsMs(at)]
+  const earliestMs = doubt.sinceMs + SECOND_READ_AFTER_MS
+  // Further events do not prolong a doubt that has lasted a whole lag.
+  const lagEnds = Math.min(lagEndsMs(at), wholeSecond(doubt.sinceMs + at.lagMs))
   if (beganMs >= Math.max(earliestMs, lagEnds)) return true
   state.doubt = doubt
   state.failures = 0
@@ -40,13 +47,13 @@ function isSaidTwice(at: Case, claim: string, beganMs: number): boolean {
   return false
 }
 
-/** Ends the wait for a read. One that may have trailed the events is followed by another, once it cannot. */
-function accept(at: Case, beganMs: number): void {
+/** Ends the wait for a read. One that may have trailed the events is followed by another: `soon`, or once it cannot. */
+function accept(at: Case, beganMs: number, soon = false): void {
   const { state } = at
   const lagEnds = lagEndsMs(at)
   const sure =
     beganMs >= lagEnds || (state.events && !state.deleted && isUpToDate(state.events, state.hash, state.updated_ms))
-  state.recheck_ms = sure ? null : lagEnds
+  state.recheck_ms = sure ? null : Math.min(lagEnds, soon ? wholeSecond(at.nowMs + SECOND_READ_AFTER_MS) : lagEnds)
   settle(state, beganMs)
 }
 
@@ -68,7 +75,9 @@ export function judgeRead(at: Case, copy: Copy): Effect {
   const abridged =
     copy.cut || (copy.embedded && !isOwnRead(state) && lacksKeysOf(copy.resource, read.content, usualKeys ?? {}))
   const effect = adopt(at, copy, read)
-  if (!abridged) accept(at, beganMs)
+  const latest = state.events?.latest ?? []
+  const undidEvent = effect.kind === 'version' && latest.length === 1 && latest[0] !== UNSTATED
+  if (!abridged) accept(at, beganMs, undidEvent)
   // A run asks even where nothing shows, since a line beyond the cut can change by itself.
   else if (effect.kind !== 'none' || (!copy.pulled && !copy.embedded)) query(at, copy, order > 0)
   return effect

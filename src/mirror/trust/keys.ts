@@ -1,4 +1,5 @@
-import type { Resource } from '../../sources/resource.ts'
+import { isDeepStrictEqual } from 'node:util'
+import type { Column, Resource } from '../../sources/resource.ts'
 import { isObject, type JsonObject, storableJson, valueAt } from '../../support/json.ts'
 import { type Content, contentOf, steadyText, withoutVolatile } from '../content.ts'
 import type { Copy } from '../observation.ts'
@@ -44,28 +45,42 @@ export function usualKeys(resource: Resource, ownRows: JsonObject[]): JsonObject
   return Object.fromEntries([...promised, ...resource.children.map((child) => child.field)].map((key) => [key, null]))
 }
 
-/**
- * The columns and lines that a copy does not speak of, as paths. An event may leave out any, and a single read those
- * that the documents call optional. A list is the authority on which keys a record has.
- */
-export function gapsIn({ resource, content, stamp }: Copy): string[][] {
-  if (stamp.source === 'list' || stamp.source === 'repair') return []
-  const inEvent = stamp.source === 'event'
-  const paths = resource.columns.filter((column) => inEvent || column.optional).map((column) => column.path)
-  if (inEvent) paths.push(...resource.children.map((child) => [child.field]))
-  return paths.flatMap((path) => {
-    let value: unknown = content.raw
+function gapsAt(record: unknown, columns: Column[], prefix: string[]): string[][] {
+  return columns.flatMap(({ path, currency }) => {
+    let value = record
     for (const [depth, key] of path.entries()) {
-      if (!isObject(value)) break
+      if (!isObject(value)) return []
       value = value[key]
-      if (value === undefined) return [path.slice(0, depth + 1)]
+      if (value === undefined) return [[...prefix, ...path.slice(0, depth + 1)]]
     }
-    return []
+    return isObject(value) && currency && currency(value) === undefined ? [[...prefix, ...path]] : []
   })
 }
 
-function withValue(record: JsonObject, [key = '', ...rest]: string[], value: unknown): JsonObject {
-  return { ...record, [key]: rest.length > 0 ? withValue(record[key] as JsonObject, rest, value) : value }
+/**
+ * The paths at which a copy leaves out something that a column is filled from: a field, a line's field, or the currency
+ * of an amount. A list's rows have no gaps, since a list is the authority on which keys a record has.
+ */
+export function gapsIn({ resource, content: { raw }, stamp }: Copy): string[][] {
+  if (stamp.source === 'list') return []
+  const inLines = resource.children.flatMap(({ field, columns }) => {
+    const lines = raw[field]
+    if (!Array.isArray(lines)) return lines === undefined ? [[field]] : []
+    return lines.flatMap((line, index) => gapsAt(line, columns, [field, String(index)]))
+  })
+  return [...gapsAt(raw, resource.columns, []), ...inLines]
+}
+
+/** `value` with the gap at `path` filled. Lines are matched by position, so only where both have as many. */
+function fillAt(value: unknown, earlier: unknown, [key, ...rest]: string[]): unknown {
+  if (key === undefined)
+    return isObject(value) && isObject(earlier) ? { ...earlier, ...value } : value === undefined ? earlier : value
+  const [own, theirs] = [valueAt(value, [key]), valueAt(earlier, [key])]
+  if (theirs === undefined) return value
+  if (!Array.isArray(value)) return { ...(value as JsonObject), [key]: fillAt(own, theirs, rest) }
+  return Array.isArray(earlier) && earlier.length === value.length
+    ? value.with(Number(key), fillAt(own, theirs, rest))
+    : value
 }
 
 export interface Filled {
@@ -80,10 +95,12 @@ export function filledIn(copy: Copy, earlier: Content | undefined): Filled {
   const unsure = new Set<string>()
   let { raw } = content
   for (const path of earlier ? gapsIn(copy) : []) {
-    const value = valueAt(earlier?.raw, path)
-    if (value === undefined) continue
-    raw = withValue(raw, path, value)
-    unsure.add(path[0] ?? '')
+    const [key = ''] = path
+    const filled = fillAt(raw, earlier?.raw, path) as JsonObject
+    if (!isDeepStrictEqual(filled[key], raw[key])) {
+      raw = filled
+      unsure.add(key)
+    }
   }
   for (const { field } of copy.cut ? resource.children : []) {
     const [given, held] = [raw[field], earlier?.raw[field]]

@@ -3,6 +3,7 @@ import { databaseNow, isContentFault, type Queryable, type Sql } from '../../db/
 import type { Change } from '../../mirror/changes.ts'
 import { screenEvents } from '../../mirror/erasure/screen.ts'
 import { idOf, type Observation, observe } from '../../mirror/observation.ts'
+import { plausible } from '../../mirror/trust/times.ts'
 import { write } from '../../mirror/write.ts'
 import type { Connection } from '../../sources/source.ts'
 import { describeError, errorCode } from '../../support/errors.ts'
@@ -36,7 +37,10 @@ function interpret(connection: Connection, event: StoredEvent): Reading {
     mentions: [],
   }
   const nameless = mentions.find(({ resource, record }) => idOf(resource, record) === undefined)
-  const stamp = { source: 'event', vendorMs, observedMs: event.received_ms } as const
+  const observedMs = event.received_ms
+  // An event dated far ahead would outrank every later one.
+  const raisedMs = vendorMs === null ? null : (plausible(vendorMs, null, observedMs) ?? observedMs)
+  const stamp = { source: 'event', vendorMs: raisedMs, observedMs } as const
   const observations = mentions.flatMap(({ resource, scope, record }) =>
     observe(resource, record, { resources: connection.resources, scope, stamp, mayBeCut: Boolean(connection.api) }),
   )
@@ -73,20 +77,11 @@ async function load(
     where status = 'received' order by place`
 }
 
-/** An event has failed if Postgres would not take one of its records. */
-function withRefusals(readings: Reading[], changes: Change[]): Reading[] {
-  const refused = changes.filter((change) => change.refused)
-  return readings.map((reading) => {
-    const own = refused.find(({ resource, state }) =>
-      reading.observations.some((seen) => seen.resource === resource && seen.id === state.id),
-    )
-    if (!own) return reading
-    return {
-      ...reading,
-      status: 'failed',
-      error: `Postgres refused ${own.resource.name}:${own.state.id}: ${own.state.refused}`,
-    }
-  })
+/** Only a write of one event goes on after a refusal, so any refusal is that event's. */
+function withRefusal(reading: Reading, changes: Change[]): Reading {
+  const state = changes.find((change) => change.refused)?.state
+  if (!state) return reading
+  return { ...reading, status: 'failed', error: `Postgres refused ${state.resource}:${state.id}: ${state.refused}` }
 }
 
 async function saveOutcomes(sql: Queryable, connectionId: string, readings: Reading[]): Promise<void> {
@@ -116,7 +111,11 @@ async function applyTogether(sql: Sql, connection: Connection, ids: string[]): P
       events: loaded,
       alongside: (tx, changes) =>
         Promise.all([
-          saveOutcomes(tx, connection.id, withRefusals(readings, changes)),
+          saveOutcomes(
+            tx,
+            connection.id,
+            readings.map((reading) => withRefusal(reading, changes)),
+          ),
           readings.some((reading) => reading.reconcile) && requestRun(tx, connection.id, false),
         ]),
     },

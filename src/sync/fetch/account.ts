@@ -5,6 +5,7 @@ import { execute, ownRows, rowsWithStates } from '../../mirror/statements.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { Page } from '../../sources/source.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
+import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 
 /** A busy list's first page may be all new to us, so without the identifying list, several have to disagree. */
@@ -110,18 +111,20 @@ export async function requireOwnAccount(session: Session, { askAgain = false } =
   return (await unbroken(session, () => isOwnAccount(session))) ? accept(session) : refuse(session)
 }
 
-/** Before a "not found" is believed: the API must be answering for this account, and not refusing everything. */
-export async function requireAnswering(session: Session, scope: string): Promise<void> {
-  const identifying = session.connection.resources.filter((each) => each.identifiesAccount).map(({ name }) => name)
-  const [sign] = await session.sql<{ resource: string }[]>`
-    select resource from unitmirror.lists
-    where connection_id = ${session.connection.id} and scope = ${scope} and last_success_at is not null and strategy <> 'nested'
-    order by problem is not null, resource <> all(${identifying}::text[]), total
-    limit 1`
-  const resource = session.connection.resources.find(({ name }) => name === sign?.resource)
-  if (!resource) return
-  const page = await firstPage(session, resource, scope)
-  if (resource.identifiesAccount) await checkIdentity(session, resource, page)
+/** Reads the identifying list, if the connection has one that is working, and throws if it is another account's. */
+export async function recheckIdentity(session: Session): Promise<void> {
+  const resource = session.connection.resources.find((each) => each.identifiesAccount)
+  const [working] = await session.sql<{ scope: string }[]>`
+    select scope from unitmirror.lists where connection_id = ${session.connection.id} and resource = ${resource?.name ?? ''}
+      and last_success_at is not null and skipped is null and problem is null`
+  if (resource && working) await checkIdentity(session, resource, await firstPage(session, resource, working.scope))
+}
+
+/** Before a "not found" is believed, the record's own list must answer, and for this account. */
+export async function requireAnswering(session: Session, list: List): Promise<void> {
+  const resource = listedAs(session, list)
+  const page = await firstPage(session, resource, list.scope)
+  if (!(await holdsOurs(session, resource, page))) await unbroken(session, () => recheckIdentity(session))
 }
 
 /** Takes the credentials' account for the connection's own from now on. Its lists start again, and old rows stay. */

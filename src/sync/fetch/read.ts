@@ -2,9 +2,10 @@ import type { Change } from '../../mirror/changes.ts'
 import type { ListQuery, Page, RecordAnswer } from '../../sources/source.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
 import { type List, pageSize, saveAbilities } from '../lists.ts'
-import type { Session } from '../session.ts'
+import { type Session, unbroken } from '../session.ts'
 import { checkIdentity } from './account.ts'
 import { nestedExpansions, withExpansions } from './expansions.ts'
+import { locate } from './locate.ts'
 import { noteRefusal, noteWorking, unlessRefused } from './refusals.ts'
 import { gone, observeRead, readStamp, type StoreOptions, store } from './store.ts'
 
@@ -59,6 +60,14 @@ export async function fetchOne(session: Session, list: List, id: string): Promis
   return 'unreadable'
 }
 
+/** Only the list can tell whether a key that a single read left out has gone. Failing this, a later run will. */
+async function readFromList(session: Session, list: List, id: string): Promise<void> {
+  const { idsPerCall, newestFirst } = session.api
+  if (list.resource.parent || !(idsPerCall || newestFirst)) return
+  const [page] = idsPerCall ? [] : (await locate(session, list, [id], 0)).pages
+  await readPage(session, list, idsPerCall ? { ids: [id] } : { page: page ?? 1 })
+}
+
 export interface ReadOneOptions extends Pick<StoreOptions, 'rereadNested'> {
   source?: 'single' | 'repair'
   /** What a "not found" is worth: nothing, one answer among the two needed, or the second beside a complete list. */
@@ -83,6 +92,8 @@ export async function readOne(
   if (!found.some((o) => o.kind === 'copy' && !o.embedded && o.id === id && o.resource === list.resource)) {
     throw new UpstreamError('unexpected', `The API's answer for ${list.resource.name}:${id} does not hold that record.`)
   }
-  await store(session, list, found, time, options)
+  const changes = await store(session, list, found, time, options)
+  const keptColumns = changes.some((change) => change.resource === list.resource && change.keptColumns)
+  if (keptColumns) await unbroken(session, () => readFromList(session, list, id))
   return 'found'
 }

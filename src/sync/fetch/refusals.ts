@@ -1,5 +1,5 @@
 import { isRefusal, type Refusal } from '../../upstream/errors.ts'
-import type { List } from '../lists.ts'
+import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 
 /** A way of reading a list that the API can refuse. */
@@ -43,13 +43,21 @@ export async function noteRefusal(session: Session, list: List, ability: Ability
   return sinceMs === null || Date.now() - sinceMs < PASSING_MS
 }
 
+/** Throws unless the list answers a read with nothing special about it. */
+export async function requirePlainRead(session: Session, list: List): Promise<void> {
+  await session.api.list(
+    { resource: listedAs(session, list), scope: list.scope, page: 1, size: 1, expand: [] },
+    session.caller,
+  )
+}
+
 /**
  * Makes a read whose refusal would be acted on. A gateway in trouble refuses everything, so one of these refusals
  * counts only if a plain read then works and the refusal is repeated. The plain read's own failure is thrown.
  */
 export async function unlessRefused<T>(
   session: Session,
-  { resource, scope }: List,
+  list: List,
   kinds: Refusal[],
   read: () => Promise<T>,
 ): Promise<T | 'refused'> {
@@ -60,9 +68,8 @@ export async function unlessRefused<T>(
     })
   const first = await tryOnce()
   if (first !== 'refused') return first
-  const plain = session.connection.resources.find(({ name }) => name === resource.parent?.resource) ?? resource
   return unbroken(session, async () => {
-    await session.api.list({ resource: plain, scope, page: 1, size: 1, expand: [] }, session.caller)
+    await requirePlainRead(session, list)
     return tryOnce()
   })
 }

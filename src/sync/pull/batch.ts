@@ -6,9 +6,9 @@ import { cursorAt } from '../fetch/cursor.ts'
 import { locate } from '../fetch/locate.ts'
 import { readNested } from '../fetch/nested.ts'
 import { type PageRequest, readOne, readPage } from '../fetch/read.ts'
-import { hasBeenRead, reasonToSkip, unlessRefused } from '../fetch/refusals.ts'
+import { hasBeenRead, reasonToSkip, requirePlainRead, unlessRefused } from '../fetch/refusals.ts'
 import { canReadSingly, deletionsAreHeld, type List, pageCount, pageSize } from '../lists.ts'
-import type { Session } from '../session.ts'
+import { type Session, unbroken } from '../session.ts'
 import { type Batch, cheapestMethod, endAttempt, type Method, methodAfter } from './plan.ts'
 
 const MAX_IDS_PER_PLAN = 20_000
@@ -64,6 +64,8 @@ async function readSingly(session: Session, list: List, batch: Batch, pending: P
   } catch (error) {
     if (!(error instanceof UpstreamError) || error.kind === 'unauthorized') throw error
     if (!hasBeenRead(list) && reasonToSkip(session, list, error)) throw error
+    // If the whole list is forbidden, that is better met once than for each record.
+    if (error.kind === 'forbidden') await unbroken(session, () => requirePlainRead(session, list))
     await postpone(session.sql, list.key, batch.cutoffMs, [pending.id])
     if (error.kind === 'transient') throw error
     session.log.warn({ resource: list.resource.name, id: pending.id }, error.message)
@@ -89,7 +91,7 @@ export async function advanceBatch(session: Session, list: List, batch: Batch): 
   }
   const attempt = { method, calls: calls + 1, pendingBefore }
   if (method.name === 'single') {
-    if (calls === 0 && pending.missed) return requireAnswering(session, list.scope).then(() => ({ ...batch, attempt }))
+    if (calls === 0 && pending.missed) return requireAnswering(session, list).then(() => ({ ...batch, attempt }))
     return { ...batch, attempt: (await readSingly(session, list, batch, pending)) ? attempt : undefined }
   }
   const request = requestFor(list, method, pending.ids.slice(0, session.api.idsPerCall))

@@ -1,8 +1,9 @@
 import { abandon, markRechecks, type PendingGroup, pendingGroups, postpone } from '../../mirror/pending.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
 import { requireOwnAccount } from '../fetch/account.ts'
-import { hasBeenRead, reasonToSkip } from '../fetch/refusals.ts'
+import { hasBeenRead, reasonToSkipList } from '../fetch/refusals.ts'
 import { canReadSingly, type List, openList, saveHealth, savePull } from '../lists.ts'
+import { requestRun } from '../reconcile/run-log.ts'
 import { type Session, yieldIfDue } from '../session.ts'
 import { advanceBatch } from './batch.ts'
 import { pullNested } from './nested.ts'
@@ -30,15 +31,19 @@ async function pullOnce(session: Session, list: List, group: PendingGroup): Prom
       throw error
     }
     await savePull(sql, list, { lately })
-    const skipped = !hasBeenRead(list) && reasonToSkip(session, list, error)
-    if (!skipped) {
-      session.log.warn({ resource: list.resource.name }, error.message)
-      return postpone(sql, list.key, group.now)
-    }
-    // The payloads stand, and the backfill that follows once access is granted reads every record.
-    await abandon(sql, list.key, group.now)
+    session.log.warn({ resource: list.resource.name }, error.message)
+    const skipped = reasonToSkipList(session, list, error)
+    if (!skipped) return postpone(sql, list.key, group.now)
     await saveHealth(sql, list, { skipped })
+    // Only a run can now lift this, and the refusal may have been a passing one.
+    if (hasBeenRead(list)) await requestRun(sql, session.connection.id, false)
   }
+}
+
+/** A list that is skipped costs no call until a run finds that it can be read again. */
+function setAside({ sql }: Session, list: List, { now }: PendingGroup): Promise<void> {
+  // The payloads stand, and the backfill that follows once access is first granted reads every record.
+  return (hasBeenRead(list) ? postpone : abandon)(sql, list.key, now)
 }
 
 /**
@@ -72,7 +77,7 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
     if (next) {
       await requireOwnAccount(session)
       lastServed.set(`${next.group.resource} ${next.group.scope}`, turn)
-      await pullOnce(session, next.list, next.group)
+      await (next.list.health.skipped ? setAside : pullOnce)(session, next.list, next.group)
     }
     if (!(await pullNested(session)) && !next) return waits.length > 0 ? Math.min(...waits) : undefined
   }

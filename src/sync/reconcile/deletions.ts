@@ -63,7 +63,7 @@ async function deleteByWalk(session: Session, list: List, sweptFromMs: number): 
 async function deleteByRead(session: Session, list: List, ids: string[]): Promise<number> {
   const read = (id: string): ReturnType<typeof readOne> => readOne(session, list, id, { ifGone: 'delete' })
   const checkThenRead = async (id: string): ReturnType<typeof readOne> => {
-    await requireAnswering(session, list.scope)
+    await requireAnswering(session, list)
     return unbroken(session, () => read(id))
   }
   for (const [index, id] of ids.entries()) {
