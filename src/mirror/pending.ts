@@ -70,7 +70,8 @@ export async function pendingIds(
 ): Promise<Pending | undefined> {
   const rows = await sql<Omit<Pending, 'ids'>[]>`
     select id, parent_id as "parentId", count(*) over ()::int as count, min(vendor_ms) over () as "vendorMs",
-      bool_or(doubt is not null or refused is not null) over () as doubted, bool_or((doubt->>'claim' = 'gone') is true) over () as missed
+      bool_or(doubt is not null or refused is not null) over () as doubted,
+      bool_or((doubt->>'claim' = 'gone') is true) over () as missed
     from unitmirror.record_states
     where connection_id = ${list.connectionId} and resource = ${list.resource} and scope = ${list.scope}
       and pending_since_ms <= ${cutoffMs} and coalesce(retry_ms, 0) <= ${cutoffMs}
