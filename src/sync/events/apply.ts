@@ -78,10 +78,11 @@ async function load(
 }
 
 /** Only a write of one event goes on after a refusal, so any refusal is that event's. */
-function withRefusal(reading: Reading, changes: Change[]): Reading {
+function withRefusal(readings: Reading[], changes: Change[]): Reading[] {
   const state = changes.find((change) => change.refused)?.state
-  if (!state) return reading
-  return { ...reading, status: 'failed', error: `Postgres refused ${state.resource}:${state.id}: ${state.refused}` }
+  if (!state) return readings
+  const error = `Postgres refused ${state.resource}:${state.id}: ${state.refused}`
+  return readings.map((reading) => ({ ...reading, status: 'failed', error }))
 }
 
 async function saveOutcomes(sql: Queryable, connectionId: string, readings: Reading[]): Promise<void> {
@@ -111,11 +112,7 @@ async function applyTogether(sql: Sql, connection: Connection, ids: string[]): P
       events: loaded,
       alongside: (tx, changes) =>
         Promise.all([
-          saveOutcomes(
-            tx,
-            connection.id,
-            readings.map((reading) => withRefusal(reading, changes)),
-          ),
+          saveOutcomes(tx, connection.id, withRefusal(readings, changes)),
           readings.some((reading) => reading.reconcile) && requestRun(tx, connection.id, false),
         ]),
     },
