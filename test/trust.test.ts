@@ -129,12 +129,15 @@ test('a storEDGE change is found although the read that its event prompts still 
 })
 
 test('a new invoice that is not found at first is never deleted, by its own read or by a sweep', async () => {
-  const world = await storaWorld({ newRecordDelayMs: 4000 })
+  const world = await storaWorld({ newRecordDelayMs: DAY }, { API_LAG_SECONDS: '30' })
   const server = await world.start()
   const { id } = world.store.create('invoices')
   await server.deliver(world.sandbox.event('invoice.created', 'invoices', id))
   await expect.poll(() => world.calls(`invoices/${id}`)[0]?.status).toBe(404)
-  await world.sync('--full')
+  const sweep = world.sync('--full')
+  await expect.poll(() => world.value(`select outcome from unitmirror.runs where kind = 'sweep'`)).toBe('succeeded')
+  world.sandbox.options.newRecordDelayMs = 0
+  await sweep
   await world.settled()
   expect(await world.history(id)).toEqual(['open'])
 })
