@@ -58,9 +58,10 @@ async function readPending(session: Session): Promise<{ unread: number; waitMs?:
       if (isRefusal(error, 'unauthorized')) break
     }
   }
-  // After a finished pull, a record that is ready was marked only just now, and is no failure.
+  // A list that lacks its scope is reported as skipped, and not a second time here.
   const skipped = (await skippedLists(sql, connection.id)).map(({ resource }) => resource)
   const groups = (await pendingGroups(sql, connection.id)).filter(({ resource }) => !skipped.includes(resource))
+  // After a finished pull, a record that is ready was marked only just now, and is no failure.
   const unread = groups.reduce((sum, group) => sum + group.postponed + (finished ? 0 : group.ready), 0)
   const waits = groups.flatMap(({ doubtsDueMs, now }) => (doubtsDueMs === null ? [] : Math.max(0, doubtsDueMs - now)))
   return { unread, waitMs: finished && waits.length > 0 ? Math.max(...waits) : undefined }

@@ -7,6 +7,7 @@ import type { Page } from '../../sources/source.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
+import { firstPage } from './refusals.ts'
 
 /** A busy list's first page may be all new to us, so without the identifying list, several have to disagree. */
 const STRANGE_LISTS_NEEDED = 3
@@ -68,10 +69,6 @@ async function accept({ sql, connection }: Session): Promise<void> {
 export async function checkIdentity(session: Session, resource: Resource, page: Page): Promise<void> {
   if (page.records.length === 0 || (await holdsOurs(session, resource, page))) return
   if (await hasRead(session, resource)) await refuse(session)
-}
-
-function firstPage({ api, caller }: Session, resource: Resource, scope: string): Promise<Page> {
-  return api.list({ resource, scope, page: 1, size: api.pageSize, expand: [] }, caller)
 }
 
 /** Looks for a record that we know. The identifying list comes first among the resources. */

@@ -1,3 +1,5 @@
+import type { Resource } from '../../sources/resource.ts'
+import type { Page } from '../../sources/source.ts'
 import { isRefusal, type Refusal } from '../../upstream/errors.ts'
 import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
@@ -43,12 +45,18 @@ export async function noteRefusal(session: Session, list: List, ability: Ability
   return sinceMs === null || Date.now() - sinceMs < PASSING_MS
 }
 
-/** Throws unless the list answers a read with nothing special about it. */
+/** A read with nothing special about it: no filter, order or expansion. */
+export function firstPage(
+  { api, caller }: Session,
+  resource: Resource,
+  scope: string,
+  size = api.pageSize,
+): Promise<Page> {
+  return api.list({ resource, scope, page: 1, size, expand: [] }, caller)
+}
+
 export async function requirePlainRead(session: Session, list: List): Promise<void> {
-  await session.api.list(
-    { resource: listedAs(session, list), scope: list.scope, page: 1, size: 1, expand: [] },
-    session.caller,
-  )
+  await firstPage(session, listedAs(session, list), list.scope, 1)
 }
 
 /**

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { databaseNow, onlyRow } from '../../db/client.ts'
-import { execute, ownRows, rowsWithStates, tableOf } from '../../mirror/statements.ts'
+import { execute, ownRows, rowsWithStates, tableOf, timestampAt } from '../../mirror/statements.ts'
 import { SECOND_READ_AFTER_MS } from '../../mirror/trust/judge-read.ts'
 import { groupBy } from '../../support/collections.ts'
 import { requireAnswering } from '../fetch/account.ts'
@@ -26,7 +26,7 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
       count(*) filter (where greatest(state.seen_ms, 0) < $3 and (state.events->>'receivedMs')::float8 > $5)::int as "justAnnounced"
     from ${rowsWithStates(resource)}
     where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
-      and t.synced_at < to_timestamp($3::float8 / 1000)`
+      and t.synced_at < ${timestampAt('$3')}`
   return onlyRow(
     await execute<Absence>(session.sql, text, [
       session.connection.id,
@@ -61,15 +61,14 @@ async function deleteByWalk(session: Session, list: List, sweptFromMs: number): 
 
 /** Returns how many of the records cannot be asked for. */
 async function deleteByRead(session: Session, list: List, ids: string[]): Promise<number> {
-  const read = (id: string): ReturnType<typeof readOne> => readOne(session, list, id, { ifGone: 'delete' })
-  const checkThenRead = async (id: string): ReturnType<typeof readOne> => {
-    await requireAnswering(session, list)
-    return unbroken(session, () => read(id))
-  }
   for (const [index, id] of ids.entries()) {
     yieldIfDue(session)
-    if (!canReadSingly(list) || (await (index === 0 ? checkThenRead : read)(id)) === 'unreadable')
-      return ids.length - index
+    if (!canReadSingly(list)) return ids.length - index
+    if (index === 0) await requireAnswering(session, list)
+    const read = (): ReturnType<typeof readOne> => readOne(session, list, id, { ifGone: 'delete' })
+    // A pause between that check and the first read would spend the next call on the check again.
+    const result = await (index === 0 ? unbroken(session, read) : read())
+    if (result === 'unreadable') return ids.length - index
   }
   return 0
 }

@@ -1,6 +1,6 @@
 import { databaseNow } from '../../db/client.ts'
 import { type Copy, isTombstone, type Observation } from '../../mirror/observation.ts'
-import { execute, ownRows, rowsWithStates } from '../../mirror/statements.ts'
+import { execute, ownRows, rowsWithStates, timestampAt } from '../../mirror/statements.ts'
 import { loadStates } from '../../mirror/states.ts'
 import type { Resource } from '../../sources/resource.ts'
 import { isRefusal } from '../../upstream/errors.ts'
@@ -92,7 +92,7 @@ async function heldIds(
     sql,
     `select t.id from ${rowsWithStates(resource)}
      where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, $3) = $3
-       and t.synced_at < to_timestamp($4::float8 / 1000)`,
+       and t.synced_at < ${timestampAt('$4')}`,
     [connection.id, resource.name, list.scope, beforeMs],
   )
   return rows.map((row) => row.id)

@@ -1,17 +1,8 @@
 import { execFileSync } from 'node:child_process'
-import { once } from 'node:events'
 import { chownSync, mkdtempSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
-}
+import { freePort } from '../../support/free-port.ts'
 
 /** Starts an installed Postgres, since the embedded one has no pg_dump. scripts/test.mjs removes its folder. */
 export default async function setup(project) {
