@@ -2,6 +2,6 @@ import { defineConfig } from 'drizzle-kit'
 
 export default defineConfig({
   dialect: 'postgresql',
-  schema: ['./src/db/schema.ts', './scripts/mirror-tables.cjs'],
+  schema: ['./src/db/schema/*.ts', './scripts/mirror-tables.cjs'],
   out: process.env.MIGRATIONS_OUT ?? './migrations',
 })

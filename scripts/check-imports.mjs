@@ -8,6 +8,7 @@ const LAYERS = [
   'http',
   'console',
   'queries',
+  'health',
   'inbox',
   'sync',
   'mirror',

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import { type ConnectionStatus, type ResourceHealth, readStatus } from '../health/status.ts'
 import { formatTable } from '../reports/formats.ts'
-import { type ConnectionStatus, type ResourceHealth, readStatus } from '../reports/status.ts'
 import { ago, duration } from '../support/words.ts'
 import { JSON_FLAG, print, printJson } from './output.ts'
 import { DEMO_FLAG, runWithData } from './run.ts'

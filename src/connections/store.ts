@@ -1,5 +1,5 @@
 import type { Queryable, Sql } from '../db/client.ts'
-import type { connections } from '../db/schema.ts'
+import type { connections } from '../db/schema/connections.ts'
 import { UsageError } from '../support/errors.ts'
 import type { SealedRow, Vault } from './vault.ts'
 

@@ -1,6 +1,6 @@
 import { createCipheriv, createDecipheriv, createHash, randomBytes } from 'node:crypto'
 import type { Queryable, Sql } from '../db/client.ts'
-import type { secrets } from '../db/schema.ts'
+import type { secrets } from '../db/schema/connections.ts'
 import { UsageError } from '../support/errors.ts'
 
 /** Secrets at rest: AES-256-GCM, bound to their connection and name so that rows cannot be swapped. */

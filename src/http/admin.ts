@@ -1,6 +1,6 @@
 import { createRoute, z } from '@hono/zod-openapi'
 import type { Sql } from '../db/client.ts'
-import { readStatus } from '../reports/status.ts'
+import { readStatus } from '../health/status.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
 
 const instant = z.iso.datetime().nullable()

@@ -1,5 +1,5 @@
 import { onlyRow, type Queryable } from '../db/client.ts'
-import type { lists } from '../db/schema.ts'
+import type { lists } from '../db/schema/sync.ts'
 import type { ListKey } from '../mirror/pending.ts'
 import type { Resource } from '../sources/resource.ts'
 import type { Walk } from './fetch/paging.ts'

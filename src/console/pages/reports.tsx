@@ -1,3 +1,4 @@
+import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
 import {
@@ -10,7 +11,6 @@ import {
 } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
 import { REPORTS } from '../../reports/catalogue.ts'
-import { readStatus } from '../../reports/status.ts'
 import { cellText, columnLabel, isNumeric, type Row, shownColumns } from '../columns.ts'
 import { number } from '../display.ts'
 import { link } from '../links.ts'

@@ -1,6 +1,6 @@
+import { type ConnectionStatus, readStatus } from '../../health/status.ts'
 import type { Services } from '../../queries/services.ts'
 import { listRuns, requestedRuns } from '../../queries/sync.ts'
-import { type ConnectionStatus, readStatus } from '../../reports/status.ts'
 import { counted } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'
 import { number } from '../display.ts'

@@ -1,4 +1,4 @@
-import type { ConnectionStatus } from '../../reports/status.ts'
+import type { ConnectionStatus } from '../../health/status.ts'
 import { ago } from '../../support/words.ts'
 import { Notice, Prose } from './blocks.tsx'
 import type { Markup } from './layout.tsx'

@@ -1,4 +1,4 @@
-import type { ResourceHealth } from '../../reports/status.ts'
+import type { ResourceHealth } from '../../health/status.ts'
 import { counted, duration } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'
 import { DASH, humanize, number } from '../display.ts'

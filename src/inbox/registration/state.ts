@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import type { Vault } from '../../connections/vault.ts'
 import { onlyRow, type Queryable, type Sql } from '../../db/client.ts'
-import type { webhookEndpoints } from '../../db/schema.ts'
+import type { webhookEndpoints } from '../../db/schema/connections.ts'
 import type { Endpoint, EndpointRequest, Endpoints } from '../../sources/source.ts'
 import type { Caller } from '../../upstream/budget.ts'
 

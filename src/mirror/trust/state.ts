@@ -1,4 +1,4 @@
-import type { recordStates } from '../../db/schema.ts'
+import type { recordStates } from '../../db/schema/records.ts'
 import type { Observation } from '../observation.ts'
 import type { EventMemory } from './event-memory.ts'
 

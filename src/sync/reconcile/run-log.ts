@@ -1,5 +1,5 @@
 import { onlyRow, type Queryable, type Sql } from '../../db/client.ts'
-import type { runs } from '../../db/schema.ts'
+import type { runs } from '../../db/schema/sync.ts'
 import { markRefused } from '../../mirror/pending.ts'
 
 export type Run = typeof runs.$inferSelect
