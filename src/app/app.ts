@@ -1,11 +1,15 @@
 import type { PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import { recordEnvironmentConnection } from '../connections/store.ts'
+import { mendStoredZones, nameForPostgres } from '../connections/time-zones.ts'
 import { createVault, type Vault } from '../connections/vault.ts'
-import { connect, type Database } from '../db/client.ts'
+import type { Database } from '../db/client.ts'
+import { connect } from '../db/connect.ts'
 import { type EmbeddedPostgres, joinEmbedded } from '../db/embedded/launcher.ts'
 import { migrate } from '../db/migrate.ts'
+import type { Roles } from '../db/shares.ts'
 import type { Directory } from '../sources/source.ts'
+import { withoutRepeats } from '../support/pacing.ts'
 import { startBoss } from '../sync/jobs/queues.ts'
 import { definitions } from './definitions.ts'
 import { openDirectory } from './directory.ts'
@@ -25,7 +29,10 @@ export interface App {
   migrationsApplied: number
 }
 
-export type Basics = Pick<App, 'settings' | 'log' | 'lifetime'>
+export interface Basics extends Pick<App, 'settings' | 'log' | 'lifetime'> {
+  /** What a server will run, which decides how its database connections are divided. */
+  roles?: Roles
+}
 
 export async function useEmbedded({ settings, log, lifetime }: Basics): Promise<EmbeddedPostgres> {
   const embedded = await joinEmbedded(settings.dataDir, (message) => log.warn(message))
@@ -34,17 +41,21 @@ export async function useEmbedded({ settings, log, lifetime }: Basics): Promise<
 }
 
 export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPostgres): Promise<App> {
-  const { log, lifetime } = basics
+  const { log, lifetime, roles } = basics
   const settings = {
     ...basics.settings,
     encryptionKeys: [...basics.settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])],
     adminToken: basics.settings.adminToken ?? embedded?.secrets.adminToken,
   }
-  const database = await connect(url)
+  const warn = withoutRepeats((message) => log.warn(message))
+  const { maxConnections } = settings
+  const database = await connect(url, { roles, maxConnections, signal: lifetime.signal, onWait: warn })
   lifetime.onEnd(() => database.close())
   const { sql } = database
+  settings.timeZone &&= await nameForPostgres(sql, settings.timeZone)
   const migrationsApplied = await migrate(sql, definitions())
   for (const config of settings.connections) await recordEnvironmentConnection(sql, config, settings.timeZone)
+  await mendStoredZones(sql, warn)
   const vault = createVault(settings.encryptionKeys)
   const directory = await openDirectory(database, vault, settings, lifetime)
   return { settings, log, lifetime, database, vault, directory, embedded, migrationsApplied }

@@ -1,4 +1,5 @@
-import { openPool, type Sql } from '../db/client.ts'
+import type { Sql } from '../db/client.ts'
+import { connect } from '../db/connect.ts'
 import type { EmbeddedPostgres } from '../db/embedded/launcher.ts'
 import { errorCode, Failure } from '../support/errors.ts'
 import { type App, type Basics, openAt } from './app.ts'
@@ -6,8 +7,8 @@ import { type App, type Basics, openAt } from './app.ts'
 export const DEMO_DATABASE = 'unitmirror_demo'
 
 async function onCluster<T>(embedded: EmbeddedPostgres, work: (sql: Sql) => Promise<T>): Promise<T> {
-  const sql = openPool(embedded.url('postgres'), { max: 1 })
-  return work(sql).finally(() => sql.end())
+  const { sql, close } = await connect(embedded.url('postgres'))
+  return work(sql).finally(close)
 }
 
 /** The sandbox lives in memory, so each demo starts from an empty database. */

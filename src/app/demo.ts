@@ -31,7 +31,11 @@ export async function startDemo(
     timeZone: 'Europe/London',
     connections: [{ id: 'stora', source: 'stora', values }],
   }
-  const app = await openAt({ ...basics, settings }, embedded.url(DEMO_DATABASE), embedded)
+  const app = await openAt(
+    { ...basics, settings, roles: { receiver: true, worker: true } },
+    embedded.url(DEMO_DATABASE),
+    embedded,
+  )
   // It dies with the process and opens only sample data, so the link that it signs may be logged.
   const demoKey = randomBytes(32).toString('hex')
   await startProcesses(app, { listener, worker: true, demoKey })

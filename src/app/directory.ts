@@ -7,6 +7,7 @@ import { type Database, onlyRow } from '../db/client.ts'
 import { type SourceKind, withFallbacks } from '../sources/kind.ts'
 import { kindOf } from '../sources/kinds.ts'
 import type { Connection, Directory } from '../sources/source.ts'
+import { coalesced } from '../support/pacing.ts'
 import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
@@ -17,21 +18,6 @@ interface Entry {
 }
 
 const POLL_MS = 1000
-
-/** Runs `work` for all who ask at the same time, but never hands out a run that began before they asked. */
-function coalesced(work: () => Promise<void>): () => Promise<void> {
-  let running: Promise<unknown> = Promise.resolve()
-  let next: Promise<void> | undefined
-  return () => {
-    next ??= running.then(() => {
-      next = undefined
-      const run = work()
-      running = run.catch(() => undefined)
-      return run
-    })
-    return next
-  }
-}
 
 /** A grant's tokens change with each refresh, so the revision that a new authorization makes stands for them. */
 function digestOf(row: ConnectionRow, kind: SourceKind, values: Record<string, string>, authorized: boolean): string {
@@ -48,7 +34,6 @@ export async function openDirectory(
   lifetime: Lifetime,
 ): Promise<Directory> {
   const { sql } = database
-  const slowSql = database.pool({ max: 4 })
   let entries = new Map<string, Entry>()
   let digest: string | null | undefined
 
@@ -61,7 +46,6 @@ export async function openDirectory(
     const { timeoutMs, toleranceSeconds } = settings
     const surroundings = {
       sql,
-      slowSql,
       vault,
       timeoutMs,
       toleranceSeconds,

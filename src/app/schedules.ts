@@ -1,14 +1,13 @@
 import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
-import { replayEvents } from '../inbox/events.ts'
 import { prune } from '../inbox/retention.ts'
+import { resumeOrphans } from '../sync/jobs/orphans.ts'
 import { logged, wake } from '../sync/jobs/queues.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import type { App } from './app.ts'
 
 type Task = 'reconcile' | 'sweep' | 'housekeeping'
 
-const ORPHAN_MS = 15 * 60_000
 const WEEK_MS = 7 * 86_400_000
 const MAX_TIMES = 700
 
@@ -39,27 +38,10 @@ async function requestRuns(
   }
 }
 
-/** Picks up work whose job was lost, as when pg-boss ran out of retries during a long outage of the database. */
-async function resumeOrphans({ database: { sql } }: App, boss: PgBoss): Promise<void> {
-  const connections = await sql<{ id: string; pending: boolean; running: boolean }[]>`
-    select id,
-      exists (select from unitmirror.record_states where connection_id = c.id and pending_since_ms is not null)
-        or exists (select from unitmirror.record_states where connection_id = c.id and recheck_ms is not null) as pending,
-      run_requested or exists (select from unitmirror.runs where connection_id = c.id and finished_at is null) as running
-    from unitmirror.connections c where removed_at is null`
-  for (const { id: connection, pending, running } of connections) {
-    if (pending) await wake(boss, 'pull', { connection })
-    if (running) await wake(boss, 'reconcile', { connection })
-  }
-  const queues = await boss.getQueues(['apply'])
-  if (queues.some((queue) => queue.queuedCount + queue.activeCount > 0)) return
-  await replayEvents(sql, boss, { status: 'received', until: new Date(Date.now() - ORPHAN_MS) })
-}
-
 async function perform(app: App, boss: PgBoss, task: Task): Promise<void> {
   if (task !== 'housekeeping')
     return requestRuns(app, boss, { sweep: task === 'sweep', checkEndpoints: task === 'reconcile' })
-  await resumeOrphans(app, boss)
+  await resumeOrphans(app.database.sql, boss)
   await prune(app.database.sql, app.settings.retentionDays, app.lifetime.signal)
 }
 

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { CronExpressionParser } from 'cron-parser'
 import type { ConnectionConfig } from '../connections/store.ts'
+import { databaseUrl } from '../db/address.ts'
 import { readValues, variableOf } from '../sources/kind.ts'
 import { vendors } from '../sources/kinds.ts'
 import { UsageError } from '../support/errors.ts'
@@ -21,6 +22,8 @@ export type Environment = Record<string, string | undefined>
 
 export interface Settings {
   databaseUrl?: string
+  /** Undefined where it is not set, since the default depends on what the process runs. */
+  maxConnections?: number
   dataDir: string
   port: number
   host: string
@@ -51,16 +54,6 @@ const cron: Parser<string> = (text) => {
   throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
 }
 
-/** An unescaped password spills over into these parts, which error messages show. */
-const afterHost = (url: URL): string => url.pathname + url.hash + [...url.searchParams.keys()].join()
-
-const databaseUrl: Parser<string> = (text) => {
-  if (/^postgres(ql)?:\/\//.test(text) && URL.canParse(text) && !/[#@]/.test(afterHost(new URL(text)))) return text
-  throw new UsageError(
-    'must look like postgres://user:password@host:5432/database, with any # / ? @ in the password percent-encoded',
-  )
-}
-
 const encryptionKey: Parser<string> = (text) => {
   if (/^[\w+/-]{43}=?$/.test(text)) return text
   throw new UsageError('must be 32 bytes in base64; make one with `openssl rand -base64 32`')
@@ -85,6 +78,7 @@ export function readSettings(env: Environment): Settings {
   const read = <T>(name: string, parse: Parser<T>): T | undefined => mistakes.check(name, env[name], parse)
   const settings = {
     databaseUrl: read('DATABASE_URL', databaseUrl),
+    maxConnections: read('DATABASE_MAX_CONNECTIONS', wholeNumberBetween(2, 1000)),
     dataDir: resolve(read('DATA_DIR', String) ?? '.unitmirror'),
     port: read('PORT', wholeNumberBetween(0, 65535)) ?? 3000,
     host: read('HOST', String) ?? '0.0.0.0',

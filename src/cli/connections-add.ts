@@ -4,6 +4,7 @@ import { type App, openApp, openQueues } from '../app/app.ts'
 import { decodeText } from '../app/env-file.ts'
 import { activate } from '../app/registrar.ts'
 import { CONNECTION_NAME, type ConnectionRow, findConnection, saveConnection } from '../connections/store.ts'
+import { nameForPostgres } from '../connections/time-zones.ts'
 import { authorizeRemedy, TOKENS } from '../connections/tokens.ts'
 import { readValues, variableOf } from '../sources/kind.ts'
 import { kindOf, vendors } from '../sources/kinds.ts'
@@ -98,7 +99,7 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
 
   const part = (secret: boolean): Values =>
     Object.fromEntries(Object.entries(values).filter(([key]) => isSecret(key) === secret))
-  const zone = options.timeZone ?? known?.time_zone ?? settings.timeZone ?? 'UTC'
+  const zone = await nameForPostgres(sql, options.timeZone ?? known?.time_zone ?? settings.timeZone ?? 'UTC')
   await saveConnection(
     sql,
     vault,

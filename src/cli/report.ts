@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { STREAMED } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import { type Format, formatBatches } from '../reports/formats.ts'
@@ -68,7 +69,7 @@ export function registerReport(program: Command): void {
     if (name === undefined) return listReports(options.format)
     const statement = reportQuery(chosenReport(command, name, options), options)
     return runWithData(options, async ({ database: { sql }, lifetime: { signal } }) => {
-      const batches = checked(readOnlyQuery(sql, statement, signal), sql, options)
+      const batches = checked(readOnlyQuery(sql.within(STREAMED), statement, signal), sql, options)
       await printStream(formatBatches(options.format, batches), signal)
       return true
     })

@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander'
+import { STREAMED } from '../db/bounds.ts'
 import { isOutage } from '../db/client.ts'
 import { FORMATS, type Format, formatBatches } from '../reports/formats.ts'
 import { readOnlyQuery } from '../reports/query.ts'
@@ -33,7 +34,10 @@ export function registerSql(program: Command): void {
     .argument('<query>', 'the query, in quotes')
   withFormatOptions(command).action((query: string, options: FormatOptions) =>
     runWithData(options, async ({ database, lifetime }) => {
-      const rows = formatBatches(options.format, readOnlyQuery(database.sql, { text: query }, lifetime.signal))
+      // How long the user's own query may take is the user's affair.
+      const sql = database.sql.within({ ...STREAMED, statement: 0 })
+      const statement = { text: query, searchPath: database.usersSearchPath }
+      const rows = formatBatches(options.format, readOnlyQuery(sql, statement, lifetime.signal))
       await printStream(rows, lifetime.signal).catch((error: unknown) => {
         if (isOutage(error) && errorCode(error) !== '25006') throw error
         throw new Failure(`${describeError(error)}. ${remedyFor(error)}`)

@@ -5,7 +5,7 @@ import { runDemo } from './demo.ts'
 import { runCommand } from './run.ts'
 
 async function serve(basics: Basics, roles: { web: boolean; worker: boolean }): Promise<undefined> {
-  const app = await openApp(basics)
+  const app = await openApp({ ...basics, roles: { receiver: roles.web, worker: roles.worker } })
   if (roles.web && roles.worker && app.embedded && (await isUnconfigured(app))) {
     announce(app, ['No credentials, stored connection or DATABASE_URL, so this is the demo.'])
     return runDemo(basics, app.embedded)

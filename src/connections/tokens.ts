@@ -1,4 +1,5 @@
 import type { Sql, Transaction } from '../db/client.ts'
+import { awaitLease, holding } from '../db/lease.ts'
 import { type OAuthClient, refreshTokens } from '../upstream/authorization-code.ts'
 import type { Budget } from '../upstream/budget.ts'
 import type { Credentials } from '../upstream/client.ts'
@@ -18,57 +19,71 @@ function needsAuthorization(id: string, cause: string): UpstreamError {
 }
 
 /** Credentials from an authorization code grant, shared by every process through the database. */
-export function storedTokens(
-  { sql, slowSql }: Record<'sql' | 'slowSql', Sql>,
-  vault: Vault,
-  id: string,
-  client: OAuthClient,
-  budget: Budget,
-): Credentials {
+export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthClient, budget: Budget): Credentials {
   /** A pair that the vendor has issued but that we could not store. The old pair is already revoked. */
   let unsaved: { tokens: Tokens; replaces: string } | undefined
 
   const isUsable = (tokens: Tokens, spent?: Tokens): boolean =>
     !tokens.refreshToken || !client.refreshWith || (isFresh(tokens) && tokens.accessToken !== spent?.accessToken)
 
-  async function load(from: Sql | Transaction): Promise<Tokens> {
-    const tokens = await vault.get<Tokens>(from, id, TOKENS)
+  async function load(): Promise<Tokens> {
+    const tokens = await vault.get<Tokens>(sql, id, TOKENS)
     if (!tokens) throw needsAuthorization(id, 'nobody has granted access yet.')
-    if ((await findConnection(from, id))?.needs_authorization)
+    if ((await findConnection(sql, id))?.needs_authorization)
       throw needsAuthorization(id, 'its grant was revoked or has expired.')
     return tokens
   }
 
-  /** A row lock lasts as long as its transaction, however slow the vendor is, and ends with a killed process. */
-  async function refreshUnderLock(tx: Transaction, spent?: Tokens): Promise<Tokens | UpstreamError> {
-    await tx`select set_config('idle_in_transaction_session_timeout', '0', true)
-      from unitmirror.secrets where connection_id = ${id} and name = ${TOKENS} for update`
-    const stored = await load(tx)
-    if (unsaved?.replaces !== stored.accessToken) {
-      if (isUsable(stored, spent)) return stored
-      try {
-        unsaved = { tokens: await refreshTokens(client, stored), replaces: stored.accessToken }
-      } catch (error) {
-        if (!(error instanceof GrantRefused)) throw error
-        if (error.reason !== 'invalid_grant')
-          throw new GrantRefused(error.reason, `${error.message} Check the client's id and secret.`)
-        const refusal = needsAuthorization(id, error.message)
-        await tx`update unitmirror.connections set needs_authorization = true, problem = ${refusal.message} where id = ${id}`
-        return refusal
-      }
+  /** Does `change` only if the stored pair is still the one that was refreshed, and not a new grant's. */
+  function ifStillStored(accessToken: string, change: (tx: Transaction) => Promise<unknown>): Promise<void> {
+    return sql.begin(async (tx) => {
+      await tx`select from unitmirror.secrets where connection_id = ${id} and name = ${TOKENS} for update`
+      if ((await vault.get<Tokens>(tx, id, TOKENS))?.accessToken === accessToken) await change(tx)
+    })
+  }
+
+  async function refresh(stored: Tokens): Promise<void> {
+    try {
+      unsaved = { tokens: await refreshTokens(client, stored), replaces: stored.accessToken }
+    } catch (error) {
+      if (!(error instanceof GrantRefused)) throw error
+      if (error.reason !== 'invalid_grant')
+        throw new GrantRefused(error.reason, `${error.message} Check the client's id and secret.`)
+      const refusal = needsAuthorization(id, error.message)
+      await ifStillStored(
+        stored.accessToken,
+        (tx) =>
+          tx`update unitmirror.connections set needs_authorization = true, problem = ${refusal.message} where id = ${id}`,
+      )
+      throw refusal
     }
-    await vault.put(tx, id, TOKENS, unsaved.tokens)
-    return unsaved.tokens
+  }
+
+  /** While this process was cut off, another may have tried the revoked pair and given the grant up. */
+  async function saveUnsaved(): Promise<void> {
+    if (!unsaved) return
+    const { tokens, replaces } = unsaved
+    await ifStillStored(replaces, async (tx) => {
+      await vault.put(tx, id, TOKENS, tokens)
+      await tx`update unitmirror.connections set needs_authorization = false, problem = null
+        where id = ${id} and needs_authorization`
+    })
+    unsaved = undefined
   }
 
   return renewingBearer(async (caller, spent) => {
-    const stored = await load(sql)
-    if (!unsaved && isUsable(stored, spent)) return stored
+    await saveUnsaved()
+    const stored = await load()
+    if (isUsable(stored, spent)) return stored
     await budget.take(caller)
     caller.calls += 1
-    const result = await slowSql.begin((tx) => refreshUnderLock(tx, spent))
-    unsaved = undefined
-    if (result instanceof UpstreamError) throw result
-    return result
+    // A lease rather than a row lock, so that a slow vendor holds no database connection.
+    return holding(await awaitLease(sql, `refresh ${id}`, caller.signal), async () => {
+      const latest = await load()
+      if (isUsable(latest, spent)) return latest
+      await refresh(latest)
+      await saveUnsaved()
+      return load()
+    })
   })
 }

@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto'
-import { hostname } from 'node:os'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Failure } from '../support/errors.ts'
-import { isRunning } from '../support/process.ts'
+import { isRunning, processSpace } from '../support/process.ts'
 import type { Queryable, Sql } from './client.ts'
 
 /**
@@ -19,17 +18,18 @@ export interface Lease {
 
 const TERM_SECONDS = 15
 const RENEW_MS = 3000
+const HOST = processSpace()
 
 /** Our own leases that ended while the database was away, and so still have their rows. */
 const unreleased = new Set<string>()
 
 async function claim(sql: Sql, name: string, holder: string): Promise<boolean> {
   const [current] = await sql<{ holder: string; pid: number }[]>`
-    select holder, pid from unitmirror.leases where name = ${name} and host = ${hostname()}`
+    select holder, pid from unitmirror.leases where name = ${name} and host = ${HOST}`
   const deadHolder = current && (unreleased.delete(current.holder) || !isRunning(current.pid)) ? current.holder : null
   const claimed = await sql`
     insert into unitmirror.leases as lease (name, holder, host, pid, expires_at)
-    values (${name}, ${holder}, ${hostname()}, ${process.pid}, now() + make_interval(secs => ${TERM_SECONDS}))
+    values (${name}, ${holder}, ${HOST}, ${process.pid}, now() + make_interval(secs => ${TERM_SECONDS}))
     on conflict (name) do update
       set holder = excluded.holder, host = excluded.host, pid = excluded.pid, expires_at = excluded.expires_at
       where lease.expires_at < now() or lease.holder = ${deadHolder}`

@@ -1,31 +1,67 @@
 import { createHash } from 'node:crypto'
-import { readMigrationFiles } from 'drizzle-orm/migrator'
+import { type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { packagePath } from '../support/package.ts'
-import type { Sql, Transaction } from './client.ts'
+import { MIGRATION } from './bounds.ts'
+import { isOutage, type Queryable, type Sql, type Transaction } from './client.ts'
 
-async function applyMigrations(tx: Transaction): Promise<{ applied: number; newer: boolean }> {
-  const [log] = await tx`select to_regclass('unitmirror.migrations') as name`
-  const done = log?.name ? await tx<{ created_at: string }[]>`select created_at from unitmirror.migrations` : []
+interface Release {
+  migrations: MigrationMeta[]
+  definitions: string
+  digest: string
+}
+
+interface Outstanding {
+  migrations: MigrationMeta[]
+  definitions: boolean
+}
+
+function thisRelease(definitions: string): Release {
+  const migrations = readMigrationFiles({ migrationsFolder: packagePath('migrations') })
+  // With the migration in it, a later release can go back to an earlier text.
+  const digest = createHash('sha256')
+    .update(`${migrations.at(-1)?.hash}${definitions}`)
+    .digest('hex')
+  return { migrations, definitions, digest }
+}
+
+/**
+ * An older process must not put its older views back. It knows itself for older by a migration that it does not have,
+ * or by finding that its definitions were applied before.
+ */
+async function findOutstanding(sql: Queryable, { migrations, digest }: Release): Promise<Outstanding> {
+  const [log] = await sql`select to_regclass('unitmirror.migrations') as name`
+  if (!log?.name) return { migrations, definitions: true }
+  const done = await sql<{ created_at: string; defined: boolean }[]>`
+    select created_at, exists (select from unitmirror.definitions where digest = ${digest}) as defined
+    from unitmirror.migrations`
   const doneTimes = new Set(done.map((row) => Number(row.created_at)))
-  const known = readMigrationFiles({ migrationsFolder: packagePath('migrations') })
-  const missing = known.filter((migration) => !doneTimes.has(migration.folderMillis))
-  for (const migration of missing) {
+  const missing = migrations.filter((migration) => !doneTimes.has(migration.folderMillis))
+  const isOlder = done.length + missing.length > migrations.length
+  return { migrations: missing, definitions: !isOlder && !done[0]?.defined }
+}
+
+async function upgrade(tx: Transaction, release: Release): Promise<number> {
+  await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
+  const { migrations, definitions } = await findOutstanding(tx, release)
+  for (const migration of migrations) {
     await tx.unsafe(migration.sql.join('\n'))
     await tx`create table if not exists unitmirror.migrations (
       id serial primary key, hash text not null, created_at bigint not null unique)`
     await tx`insert into unitmirror.migrations (hash, created_at) values (${migration.hash}, ${migration.folderMillis})`
   }
-  return { applied: missing.length, newer: done.length + missing.length > known.length }
+  if (definitions) {
+    await tx.unsafe(release.definitions)
+    await tx`insert into unitmirror.definitions (digest) values (${release.digest})`
+  }
+  return migrations.length
 }
 
-async function applyDefinitions(tx: Transaction, definitions: string): Promise<void> {
-  const digest = createHash('sha256').update(definitions).digest('hex')
-  const current = await tx`select from unitmirror.definitions where digest = ${digest}`
-  if (current.length > 0) return
-  await tx.unsafe(definitions)
-  await tx`delete from unitmirror.definitions`
-  await tx`insert into unitmirror.definitions (digest) values (${digest})`
+function remedyFor(error: unknown): string {
+  if (errorCode(error) === '42501')
+    return 'Give the role CREATE on this database (GRANT CREATE ON DATABASE), or make it the owner.'
+  if (isOutage(error)) return 'Run `unitmirror migrate` again once the database can take it.'
+  return 'Remove what is in the way, such as a view of your own that depends on ours, then run `unitmirror migrate`.'
 }
 
 /**
@@ -33,19 +69,14 @@ async function applyDefinitions(tx: Transaction, definitions: string): Promise<v
  * migrator takes no lock; one transaction holds this lock, so it also works through a transaction pooler.
  */
 export async function migrate(sql: Sql, definitions: string): Promise<number> {
+  const release = thisRelease(definitions)
   try {
-    return await sql.begin(async (tx) => {
-      await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
-      const { applied, newer } = await applyMigrations(tx)
-      // During a rolling deploy an older process must not put its older views back.
-      if (!newer) await applyDefinitions(tx, definitions)
-      return applied
-    })
+    // Most starts have nothing to do, and need not wait for the lock.
+    const outstanding = await findOutstanding(sql, release)
+    if (outstanding.migrations.length === 0 && !outstanding.definitions) return 0
+    return await sql.within(MIGRATION).begin((tx) => upgrade(tx, release))
   } catch (error) {
-    const remedy =
-      errorCode(error) === '42501'
-        ? 'Give the role CREATE on this database (GRANT CREATE ON DATABASE), or make it the owner.'
-        : 'Remove what is in the way, or use an empty database, then run `unitmirror migrate`.'
-    throw new Failure(`A migration failed and was rolled back: ${describeError(error)}. ${remedy}`)
+    const cause = describeError(error).replace(/\.$/, '')
+    throw new Failure(`A migration failed and was rolled back: ${cause}. ${remedyFor(error)}`)
   }
 }

@@ -1,5 +1,9 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { createRoute, z } from '@hono/zod-openapi'
-import type { Database } from '../db/client.ts'
+import type { Logger } from 'pino'
+import type { Inbox } from '../inbox/group-commit.ts'
+import { describeError } from '../support/errors.ts'
+import { withoutRepeats } from '../support/pacing.ts'
 import { json, type Routes, refusal } from './openapi.ts'
 
 const OK = { status: 'ok' } as const
@@ -17,17 +21,24 @@ const readiness = createRoute({
   method: 'get',
   path: '/readyz',
   operationId: 'getReadiness',
-  summary: 'Whether the process can reach its database',
-  responses: { 200: json('It can.', okSchema), 503: refusal('It is starting, or the database is away.') },
+  summary: 'Whether an event could be stored',
+  responses: {
+    200: json('It could.', okSchema),
+    503: refusal('The process is starting, or the database is away, read-only or full.'),
+  },
 })
 
-export function mountHealth(app: Routes, database: Database): void {
-  const probe = database.pool({ max: 1, query_timeout: 2, connect_timeout: 2 })
+const READY_WITHIN_MS = 3000
+
+export function mountHealth(app: Routes, inbox: Inbox, log: Logger): void {
+  const warn = withoutRepeats((message) => log.warn(`Not ready: ${message}`))
   app.openapi(liveness, (c) => c.json(OK, 200))
-  app.openapi(readiness, (c) =>
-    probe`select 1`.then(
-      () => c.json(OK, 200),
-      () => c.json({ error: 'The database cannot be reached.' }, 503),
-    ),
-  )
+  app.openapi(readiness, async (c) => {
+    const rehearsed = inbox.rehearse().then(
+      () => true,
+      (error: unknown) => warn(describeError(error)),
+    )
+    const ready = await Promise.race([rehearsed, sleep(READY_WITHIN_MS, false, { ref: false })])
+    return ready ? c.json(OK, 200) : c.json({ error: 'The database cannot store an event just now.' }, 503)
+  })
 }

@@ -10,7 +10,7 @@ export async function prune(sql: Sql, days: number, signal: AbortSignal): Promis
     const pruned = await sql`
       delete from unitmirror.events where ctid = any(array(
         select ctid from unitmirror.events
-        where received_at < ${cutoff} and status in ('applied', 'ignored') limit ${BATCH}))`
+        where received_at < ${cutoff} and status in ('applied', 'ignored') limit ${BATCH} for update skip locked))`
     if (pruned.count < BATCH) return
   }
 }

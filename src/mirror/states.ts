@@ -14,7 +14,7 @@ export function keyOf(resource: string, id: string): string {
 export async function takeTurn(tx: Transaction, connectionId: string): Promise<number> {
   // A plan made while a table was nearly empty would go on scanning it as a backfill fills it.
   const turn = await tx<{ now: number }[]>`
-    select ${tx.unsafe(NOW_MS)} as now, set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true)
+    select ${tx.unsafe(NOW_MS)} as now, set_config('enable_seqscan', 'off', true)
     from (select pg_advisory_xact_lock(hashtext('unitmirror mirror'), hashtext(${connectionId})) offset 0) as locked`
   return onlyRow(turn).now
 }

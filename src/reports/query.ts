@@ -1,4 +1,4 @@
-import type { Sql } from '../db/client.ts'
+import type { HeldSession, Sql } from '../db/client.ts'
 
 export interface ResultColumn {
   name: string
@@ -16,6 +16,8 @@ export interface Query {
   values?: (string | number)[]
   /** Postgres cannot run a cursor in parallel, so a result that is known to be small is fetched whole. */
   small?: boolean
+  /** For a query that the user wrote. */
+  searchPath?: string
 }
 
 const KINDS: Record<number, ResultColumn['kind']> = {
@@ -34,23 +36,49 @@ const KINDS: Record<number, ResultColumn['kind']> = {
 
 const BATCH_ROWS = 1000
 
+interface Hold extends HeldSession {
+  /** Rolls back. Given an error, it throws that again, as the lane explains it. */
+  release(error?: unknown): Promise<void>
+}
+
+/** A generator cannot yield from inside a callback, so this keeps the callback waiting. */
+function hold(sql: Sql): Promise<Hold> {
+  return new Promise((held, refused) => {
+    let outcome: Promise<void> | undefined
+    const ended: Promise<void> = sql.session((session) => {
+      outcome ??= new Promise((done, failed) => {
+        const release: Hold['release'] = (error) => {
+          if (error) failed(error)
+          else
+            void session.tx`rollback`.then(
+              () => done(),
+              () => done(),
+            )
+          return ended
+        }
+        held({ ...session, release })
+      })
+      return outcome
+    })
+    ended.catch(refused)
+  })
+}
+
 /**
  * Streams one statement's result. It cannot write: the extended protocol takes a single statement, so there is no
  * room for a COMMIT before another, and the read-only transaction is always rolled back.
  */
 export async function* readOnlyQuery(
   sql: Sql,
-  { text, values = [], small }: Query,
+  { text, values = [], small, searchPath }: Query,
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
-  const session = await sql.reserve().signal(signal)
+  const { tx: session, begin, onProgress, release } = await hold(sql)
   let cancel = (): void => undefined
   try {
-    await session`begin read only`
-    // Once a query has run, the transaction can no longer be made writable. Compiling a report takes longer than
-    // running it, so JIT is off.
-    await session`
-      select set_config('TimeZone', 'UTC', true), set_config('DateStyle', 'ISO', true), set_config('jit', 'off', true)`
+    await begin('read only')
+    // Once a query has run, the transaction can no longer be made writable.
+    await session`select set_config('search_path', coalesce('pg_catalog, ' || ${searchPath || null}::text, current_setting('search_path')), true)`
     const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
     const described = await statement().describe()
     const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
@@ -63,12 +91,14 @@ export async function* readOnlyQuery(
     signal.addEventListener('abort', cancel)
     for await (const rows of small ? [query] : query.cursor(BATCH_ROWS)) {
       empty = false
+      onProgress()
       yield { columns, rows }
     }
     if (empty) yield { columns, rows: [] }
+  } catch (error) {
+    await release(error)
   } finally {
     signal.removeEventListener('abort', cancel)
-    await session`rollback`.catch(() => undefined)
-    session.release()
+    await release()
   }
 }

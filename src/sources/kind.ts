@@ -19,8 +19,6 @@ export interface Setting {
 /** What the process gives a connection. */
 export interface Surroundings {
   sql: Sql
-  /** For transactions that stay open while a vendor answers, and so must not use up the main pool. */
-  slowSql: Sql
   vault: Vault
   /** False for the connection that the environment defines. */
   stored: boolean

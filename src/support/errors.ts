@@ -4,6 +4,16 @@ export class Failure extends Error {}
 /** A mistake in a command line or a setting. */
 export class UsageError extends Failure {}
 
+/** A failure that callers tell apart by its code, as they do the errors of Postgres and of the network. */
+export class CodedFailure extends Failure {
+  readonly code: string
+
+  constructor(code: string, message: string) {
+    super(message)
+    this.code = code
+  }
+}
+
 export function errorCode(error: unknown): string | undefined {
   const code = (error as { code?: unknown } | null)?.code
   return typeof code === 'string' ? code : undefined

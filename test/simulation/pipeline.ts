@@ -42,7 +42,7 @@ async function launch(env) {
   const basics = { settings, log: pino({ level: process.env.LOG_LEVEL ?? 'silent' }), lifetime: createLifetime() }
   const stop = () => basics.lifetime.end(console.error)
   onTestFinished(stop)
-  const app = await openApp(basics)
+  const app = await openApp({ ...basics, roles: { receiver: true, worker: true } })
   const listener = await takePort(basics)
   await startProcesses(app, { listener, worker: true })
   return { url: listener.url, stop }

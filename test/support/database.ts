@@ -20,5 +20,22 @@ export async function freshDatabase({ empty = false } = {}) {
   })
   /** The first column of the first row. */
   const value = async (text, values = []) => (await sql.unsafe(text, values).values())[0]?.[0]
-  return { url, sql, value }
+  /** Runs a statement in a transaction that stays open, as a forgotten SQL client's does. Returns what ends it. */
+  async function leaveOpen(statement) {
+    const client = postgres(url, { max: 1, connection: { application_name: 'Forgotten BI tool' } })
+    onTestFinished(() => client.end({ timeout: 0 }))
+    await client.unsafe(`begin; ${statement}`)
+    return () => client.end({ timeout: 0 })
+  }
+  /** Changes the database's defaults, which only new sessions get. */
+  const setDefaults = (settings) =>
+    onCluster(
+      Object.entries(settings)
+        .map(([setting, to]) => `alter database ${name} set ${setting} = ${to}`)
+        .join(';'),
+    )
+  const endSessions = () =>
+    onCluster(`select pg_terminate_backend(pid) from pg_stat_activity
+      where datname = '${name}' and application_name = 'unitmirror'`)
+  return { url, sql, value, leaveOpen, setDefaults, endSessions }
 }

@@ -7,10 +7,15 @@ export async function databaseProxy(databaseUrl) {
   const url = new URL(databaseUrl)
   const target = Number(url.port)
   const sockets = new Set()
+  const silenced = new Set()
+  const clients = new Set()
   let down = false
-  const server = createServer({ noDelay: true }, (client) => {
+  let peak = 0
+  const server = createServer({ noDelay: true, allowHalfOpen: true }, (client) => {
     if (down) return client.destroy()
-    const upstream = connect({ port: target, host: '127.0.0.1', noDelay: true })
+    peak = Math.max(peak, clients.add(client).size)
+    client.on('end', () => clients.delete(client)).on('close', () => clients.delete(client))
+    const upstream = connect({ port: target, host: '127.0.0.1', noDelay: true, allowHalfOpen: true })
     for (const [from, to] of [
       [client, upstream],
       [upstream, client],
@@ -18,7 +23,7 @@ export async function databaseProxy(databaseUrl) {
       sockets.add(from)
       from
         .on('error', () => undefined)
-        .on('close', () => to.destroy())
+        .on('close', () => silenced.has(from) || to.destroy())
         .pipe(to)
     }
   })
@@ -32,5 +37,9 @@ export async function databaseProxy(databaseUrl) {
     cut()
     server.close()
   })
-  return { url: url.href, cut, restore: () => (down = false) }
+  /** The connections that are open now swallow all that is sent, and neither end learns that the other has closed. */
+  const silence = () => {
+    for (const socket of sockets) silenced.add(socket.unpipe().resume())
+  }
+  return { url: url.href, cut, silence, restore: () => (down = false), peak: () => peak }
 }

@@ -24,14 +24,14 @@ export function requireProgram({ skip }, path, name) {
 /** Neither server runs as root. */
 const user = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {}
 
-function serverFolder() {
+export function serverFolder() {
   const cwd = scratchFolder()
   if (user.uid) chownSync(cwd, user.uid, user.gid)
   const run = (program, args, input = '') => execFileSync(program, args, { cwd, ...user, input, stdio: 'pipe' })
   return { cwd, run }
 }
 
-async function startServer(program, args, cwd, ready) {
+export async function startServer(program, args, cwd, ready) {
   const child = spawn(program, args, { cwd, ...user, env: { LC_ALL: 'C' }, stdio: ['ignore', 'ignore', 'pipe'] })
   const exited = once(child, 'exit')
   let log = ''
@@ -41,6 +41,7 @@ async function startServer(program, args, cwd, ready) {
     await exited
   })
   await expect.poll(() => log).toMatch(ready)
+  return { child, exited }
 }
 
 /** Like a managed service: TLS only, a private CA, a certificate for `localhost`, and a role with CREATE alone. */
@@ -70,6 +71,26 @@ export async function tlsPostgres() {
     url: (query, host = 'localhost') => `postgres://app:hunter2@${host}:${port}/postgres?${query}`,
     ca: join(cwd, 'ca.crt'),
     otherCa: join(cwd, 'other-ca.crt'),
+  }
+}
+
+/** A server of the test's own, with a socket in `folder`. It can be crashed, and keeps unflushed commits in memory for long. */
+export async function crashablePostgres() {
+  const { cwd, run } = serverFolder()
+  run(join(systemPostgres, 'initdb'), '-D data -U app -E UTF8 --locale=C --no-sync'.split(' '))
+  const port = await freePort()
+  const args = `-D data -F -h 127.0.0.1 -p ${port} -k ${cwd} --synchronous_commit=off --wal_writer_delay=10s`
+  const start = () => startServer(join(systemPostgres, 'postgres'), args.split(' '), cwd, /ready to accept connections/)
+  let server = await start()
+  return {
+    url: `postgres://app@127.0.0.1:${port}/postgres`,
+    folder: cwd,
+    port,
+    async crashAndRestart() {
+      server.child.kill('SIGQUIT')
+      await server.exited
+      server = await start()
+    },
   }
 }
 

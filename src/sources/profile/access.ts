@@ -37,13 +37,13 @@ function keyCredentials({ key }: Profile, { ACCESS_TOKEN: token = '', USERNAME: 
 export function accessFor(
   profile: Profile,
   { id, values }: { id: string; values: Values },
-  { sql, slowSql, vault }: Surroundings,
+  { sql, vault }: Surroundings,
   oauth: OAuthClient | undefined,
   budget: Budget,
 ): { credentials: Credentials; credentialsRemedy: string } {
   if (oauth)
     return {
-      credentials: storedTokens({ sql, slowSql }, vault, id, oauth, budget),
+      credentials: storedTokens(sql, vault, id, oauth, budget),
       credentialsRemedy: authorizeRemedy(id),
     }
   return {

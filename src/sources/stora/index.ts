@@ -72,7 +72,7 @@ function oauthClient(values: Record<string, string>, timeoutMs: number): OAuthCl
 
 function accessFor(
   { id, values }: ConnectionConfig,
-  { sql, slowSql, vault, stored, authorized }: Surroundings,
+  { sql, vault, stored, authorized }: Surroundings,
   oauth: OAuthClient | undefined,
   budget: Budget,
 ): { credentials: Credentials; credentialsRemedy: string } | undefined {
@@ -87,7 +87,7 @@ function accessFor(
   // Client credentials read the application owner's account, which a connection for another operator must never do.
   if (grant ? grant === 'authorization_code' : stored || authorized) {
     return {
-      credentials: storedTokens({ sql, slowSql }, vault, id, oauth, budget),
+      credentials: storedTokens(sql, vault, id, oauth, budget),
       credentialsRemedy: authorizeRemedy(id),
     }
   }

@@ -29,6 +29,7 @@ interface Reading {
 const MAX_BATCH_BYTES = 16 * 1024 * 1024
 
 const EVENTS_PER_TURN = 4
+export const BACKLOG_BATCH = 500
 
 function interpret(connection: Connection, event: StoredEvent): Reading {
   const { id } = event
@@ -145,19 +146,21 @@ export async function applyEvents(sql: Sql, connection: Connection, ids: string[
   }
 }
 
+/** The oldest events that wait, of those received by `untilMs`. */
+export async function waitingEvents(sql: Sql, connectionId: string, untilMs = Infinity): Promise<string[]> {
+  const events = await sql<{ id: string }[]>`
+    select id from unitmirror.events
+    where status = 'received' and connection_id = ${connectionId} and received_at <= to_timestamp(${untilMs}::float8 / 1000)
+    order by received_at limit ${BACKLOG_BATCH}`
+  return events.map((event) => event.id)
+}
+
 /** For a foreground sync, which cannot count on a worker: applies whatever has been received so far. */
 export async function applyBacklog(sql: Sql, connection: Connection): Promise<void> {
   const untilMs = await databaseNow(sql)
   for (;;) {
-    const events = await sql<{ id: string }[]>`
-      select id from unitmirror.events
-      where status = 'received' and connection_id = ${connection.id} and received_at <= to_timestamp(${untilMs}::float8 / 1000)
-      order by received_at limit 500`
-    if (events.length === 0) return
-    await applyEvents(
-      sql,
-      connection,
-      events.map((event) => event.id),
-    )
+    const ids = await waitingEvents(sql, connection.id, untilMs)
+    if (ids.length === 0) return
+    await applyEvents(sql, connection, ids)
   }
 }

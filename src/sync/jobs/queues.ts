@@ -2,20 +2,21 @@ import type { Db, Job, PgBoss, Queue } from 'pg-boss'
 import type { Logger } from 'pino'
 import type { Database, Queryable, Sql } from '../../db/client.ts'
 import { describeError } from '../../support/errors.ts'
+import { withoutRepeats } from '../../support/pacing.ts'
 
 export interface ApplyJob {
   connection: string
   ids: string[]
 }
 
-/** Pull and reconcile jobs only say "look at this connection"; what is to be done is in the tables. */
+/** These jobs only say "look at this connection"; what is to be done is in the tables. */
 export interface WakeJob {
   connection: string
-  /** Attempts in a row that the vendor has failed, which sets the next delay. */
+  /** Attempts in a row that have failed, which sets the next delay. */
   failures?: number
 }
 
-export type WakeQueue = 'pull' | 'reconcile'
+export type WakeQueue = 'backlog' | 'pull' | 'reconcile'
 
 const kept = { deleteAfterSeconds: 60, notify: true }
 const retried = { retryDelay: 1, retryBackoff: true, retryDelayMax: 60, heartbeatSeconds: 10 }
@@ -25,6 +26,7 @@ const QUEUES: Queue[] = [
   { name: 'parked', ...kept, ...retried, retryLimit: 100 },
   { name: 'apply', ...kept, ...retried, retryLimit: 100, deadLetter: 'parked' },
   // `short` merges a job only with one that is still waiting, never with one that has begun to read.
+  { name: 'backlog', policy: 'short', ...kept, ...retried, retryLimit: 5 },
   { name: 'pull', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },
   { name: 'reconcile', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },
   { name: 'register', policy: 'short', ...kept, ...retried, retryLimit: 8 },
@@ -42,38 +44,31 @@ function bossDb(sql: Queryable): Db {
   }
 }
 
-/** pg-boss sends whole transactions as one text. One that fails half way must be rolled back on its own connection. */
-async function runScript(sql: Sql, text: string): ReturnType<Db['executeSql']> {
-  const session = await sql.reserve()
-  try {
-    return await bossDb(session).executeSql(text)
-  } catch (error) {
-    await session`rollback`.catch(() => undefined)
-    throw error
-  } finally {
-    session.release()
-  }
+const OWN_TRANSACTION = /^\s*BEGIN;(.*)COMMIT;\s*$/s
+const NEEDS_NO_TRANSACTION = /^\s*(REINDEX|DROP|CREATE)( UNIQUE)? INDEX CONCURRENTLY/
+
+function executeForBoss(sql: Sql, text: string, values?: unknown[]): ReturnType<Db['executeSql']> {
+  const lane = NEEDS_NO_TRANSACTION.test(text) ? sql.within({ noTransaction: true, retry: 0 }) : sql
+  // Several statements in one text are a transaction anyway, and without its own BEGIN a failed one rolls itself back.
+  return bossDb(lane).executeSql(OWN_TRANSACTION.exec(text)?.[1] ?? text, values)
 }
 
 export async function startBoss(database: Database, log: Logger, role: 'send' | 'work'): Promise<PgBoss> {
-  const sql = database.pool({ max: 4 })
+  const { sql, listen } = database
   const works = role === 'work'
   // Loaded here, since it is slow to load and most commands need no queue.
   const library = await import('pg-boss')
   const boss = new library.PgBoss({
     db: {
-      executeSql: (text, values) =>
-        /^\s*begin\b/i.test(text) ? runScript(sql, text) : bossDb(sql).executeSql(text, values),
-      async listen(channel, onNotification, onReconnect) {
-        const { unlisten } = await sql.listen(channel, onNotification, onReconnect)
-        return { close: unlisten }
-      },
+      executeSql: (text, values) => executeForBoss(sql, text, values),
+      // The listener ends with the database's connections.
+      listen: listen && ((...listener) => listen(...listener).then(() => ({ close: async () => undefined }))),
     },
     schema: 'unitmirror_jobs',
     supervise: works,
     schedule: works,
     registerInstance: works,
-    useListenNotify: works && !database.pooled,
+    useListenNotify: listen !== undefined,
     openTelemetry: { enabled: false },
     // These decide how soon a killed worker's jobs go to another, and how many finished jobs pile up.
     superviseIntervalSeconds: 5,
@@ -81,7 +76,10 @@ export async function startBoss(database: Database, log: Logger, role: 'send' | 
     maintenanceIntervalSeconds: 60,
     cronMonitorIntervalSeconds: 5,
   })
-  boss.on('error', (error) => log.warn(`Job queue: ${describeError(error)}`))
+  const warn = withoutRepeats((message) => log.warn(`Job queue: ${message}`))
+  // Each of a dozen workers meets the same outage every few seconds, and adds its own name to the message.
+  boss.on('error', (error) => warn(describeError(error).replace(/ \(Queue: .*/, '')))
+  boss.on('warning', ({ message }) => warn(message))
   await boss.start()
   const present = new Set((await boss.getQueues()).map((queue) => queue.name))
   for (const { name, ...options } of QUEUES) if (!present.has(name)) await boss.createQueue(name, options)
@@ -113,7 +111,7 @@ export async function enqueueApplyAndCommit(boss: PgBoss, tx: Queryable, jobs: A
   if (commits === 0) await tx`commit`
 }
 
-/** Wakes that fall due in the same quarter of a second merge, and so do all retries after a vendor's failure. */
+/** Wakes that fall due in the same quarter of a second merge, and so do all retries after a failure. */
 export async function wake(boss: PgBoss, queue: WakeQueue | 'register', job: WakeJob, delayMs = 0): Promise<void> {
   const slot = Math.ceil((Date.now() + delayMs) / 250)
   const when = job.failures ? 'retry' : delayMs > 0 ? slot : 'now'

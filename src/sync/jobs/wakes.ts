@@ -4,12 +4,14 @@ import { findConnection } from '../../connections/store.ts'
 import type { Database } from '../../db/client.ts'
 import { holding, tryLease } from '../../db/lease.ts'
 import type { Directory } from '../../sources/source.ts'
+import { describeError, errorCode } from '../../support/errors.ts'
 import { isRefusal, Paused, UpstreamError } from '../../upstream/errors.ts'
 import { pull, pullLease } from '../pull/pull.ts'
 import { advanceRun } from '../reconcile/run.ts'
 import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from '../reconcile/run-log.ts'
 import { noteProblem, type Session } from '../session.ts'
 import type { WakeJob, WakeQueue } from './queues.ts'
+import { clearStalls, noteStall } from './stalls.ts'
 
 export interface WorkerContext {
   database: Database
@@ -25,6 +27,8 @@ export type Waker = (queue: WakeQueue, job: WakeJob, delayMs?: number) => Promis
 /** A job works for this long and then queues another, so that one worker can serve many connections. */
 const TIME_PER_JOB_MS = 5000
 const PATIENCE_MS = 1500
+/** Each try may spend a call whose answer cannot be stored. */
+const STALL_RETRY_MS = 30_000
 
 function retryDelayMs(failures: number): number {
   return failures > 15 ? 300_000 : Math.min(60_000, 500 * 2 ** failures)
@@ -51,7 +55,7 @@ async function continueRun(session: Session): Promise<number | undefined> {
 
 export function wakeHandler(
   context: WorkerContext,
-  queue: WakeQueue,
+  queue: 'pull' | 'reconcile',
   send: Waker,
 ): (jobs: Job<WakeJob>[]) => Promise<void> {
   const { sql } = context.database
@@ -82,6 +86,7 @@ export function wakeHandler(
     }
     try {
       const delayMs = await holding(lease, () => (pulls ? pull(session, false) : continueRun(session)))
+      await clearStalls(sql, connection.id, queue)
       if (delayMs !== undefined) await send(queue, again, delayMs)
       // A run can leave records pending.
       if (!pulls) await send('pull', again)
@@ -90,11 +95,14 @@ export function wakeHandler(
     } catch (error) {
       if (error instanceof Paused) return send(queue, data, error.delayMs)
       if (lease.signal.aborted) return send(queue, again)
-      if (!(error instanceof UpstreamError)) throw error
+      // Errors of the database and of the network have a code.
+      if (!(error instanceof UpstreamError) && errorCode(error) === undefined) throw error
+      session.log.warn(describeError(error))
+      if (!(error instanceof UpstreamError)) await noteStall(sql, connection.id, queue, error)
       if (isRefusal(error, 'unauthorized')) await noteProblem(session, error.message)
-      session.log.warn(error.message)
       const failures = (data.failures ?? 0) + 1
-      await send(queue, { ...again, failures }, retryDelayMs(failures))
+      const delayMs = Math.min(retryDelayMs(failures), error instanceof UpstreamError ? Infinity : STALL_RETRY_MS)
+      await send(queue, { ...again, failures }, delayMs)
     }
   }
 

@@ -1,0 +1,63 @@
+import { type Bounds, WORK } from './bounds.ts'
+import type { Queryable } from './client.ts'
+import { APPLICATION_NAME } from './driver.ts'
+
+interface Holder {
+  /** Null for a prepared transaction. */
+  pid: number | null
+  role: string | null
+  application: string | null
+  ours: boolean
+  tables: string[] | null
+}
+
+const SCHEMAS = ['unitmirror', 'unitmirror_jobs', 'stora', 'storedge', 'sources', 'reports', 'reports_base']
+const MOST_NAMED = 3
+
+/**
+ * Ends our own sessions whose process has stopped, as after Ctrl-Z, and returns whether there were any. Postgres does
+ * this itself between statements, but has no timeout for a client that stops in the middle of one.
+ */
+export async function endAbandonedSessions(sql: Queryable): Promise<boolean> {
+  const ended = await sql`
+    select pg_terminate_backend(pid) from pg_stat_activity as activity
+    where datname = current_database() and usename = current_user and wait_event_type = 'Client'
+      and state_change < now() - make_interval(secs => ${WORK.idle})
+      and (application_name = ${APPLICATION_NAME} and backend_xid is not null or exists (
+        select from pg_locks where pid = activity.pid and locktype = 'advisory' and granted
+          and classid = hashtext('unitmirror mirror')::oid))`
+  return ended.length > 0
+}
+
+function describeHolder({ pid, role, application, tables }: Holder): string {
+  const who = [role && `role ${role}`, application && `application "${application}"`].filter(Boolean).join(', ')
+  const shown = tables?.slice(0, MOST_NAMED).join(', ')
+  return `${pid === null ? 'a prepared transaction' : `process ${pid}`}${who && ` (${who})`}${shown ? ` on ${shown}` : ''}`
+}
+
+/**
+ * Postgres no longer says who blocked a statement that has given up, so this names the transactions that were open
+ * before it began and hold locks on our tables.
+ */
+export async function describeBlockers(sql: Queryable, { lock, changesSchema = false }: Bounds): Promise<string> {
+  const holders = await sql<Holder[]>`
+    select held.pid, usename as role, application_name as application, application_name = ${APPLICATION_NAME} as ours,
+      array_agg(distinct nspname || '.' || relname) filter (where relname is not null) as tables
+    from pg_locks as held
+    left join pg_stat_activity as activity on activity.pid = held.pid
+    left join (pg_class join pg_namespace on pg_namespace.oid = relnamespace) on pg_class.oid = held.relation
+    where held.granted and held.database = (select oid from pg_database where datname = current_database())
+      and (locktype = 'advisory' and application_name = ${APPLICATION_NAME}
+        or nspname = any(${SCHEMAS}::text[]) and relkind in ('r', 'p', 'v') and (${changesSchema} or mode <> 'AccessShareLock'))
+      and coalesce(xact_start < now() - make_interval(secs => ${lock / 2}), true)
+    group by held.pid, usename, application_name, xact_start
+    order by ours, xact_start nulls first`
+  const [first] = holders
+  if (!first)
+    return 'A lock in the database is held by another transaction. Try again; if this lasts, look in pg_locks.'
+  const named = holders.filter(({ ours }) => ours === first.ours).slice(0, MOST_NAMED)
+  const remedy = first.ours
+    ? 'That is another unitmirror process, so let it finish.'
+    : `Commit or roll back there, or run \`select pg_terminate_backend(${first.pid})\`.`
+  return `An open transaction holds a lock that unitmirror needs: ${named.map(describeHolder).join('; ')}. ${remedy}`
+}

@@ -1,0 +1,78 @@
+import { expect, test } from 'vitest'
+import { databaseProxy } from '../support/proxy.ts'
+import { pgbouncer, requireProgram, transactionPooler } from '../support/servers.ts'
+import { storaWorld } from '../support/stora.ts'
+
+const created = (world) => world.sandbox.event('contact.created', 'contacts', world.store.create('contacts').id)
+const readiness = async (server) => (await fetch(`${server.url}/readyz`)).status
+
+test.for(['directly', 'through PgBouncer'])(
+  'work resumes after the database was read-only, %s',
+  async (way, context) => {
+    if (way !== 'directly') requireProgram(context, pgbouncer, 'pgbouncer')
+    const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+    if (way !== 'directly') world.env.DATABASE_URL = await transactionPooler(world.url)
+    const server = await world.start()
+    const event = created(world)
+    await world.setDefaults({ default_transaction_read_only: 'on' })
+    await world.endSessions()
+    await expect.poll(() => server.stdout).toContain('read-only transaction')
+    expect([await readiness(server), await server.deliver(event)]).toEqual([503, 503])
+    await world.setDefaults({ default_transaction_read_only: 'off' })
+    await expect.poll(() => server.deliver(event)).toBe(200)
+    await expect.poll(() => readiness(server)).toBe(200)
+    await world.settled()
+    await world.expectMirrored()
+  },
+)
+
+test('receiver and worker throw away sessions that have gone silent', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  const proxy = await databaseProxy(world.url)
+  world.env.DATABASE_URL = proxy.url
+  const [web] = await Promise.all([world.start('web'), world.start('worker')])
+  expect(await web.deliver(created(world))).toBe(200)
+  proxy.silence()
+  expect(await readiness(web)).toBe(503)
+  const event = created(world)
+  await expect.poll(() => web.deliver(event)).toBe(200)
+  await world.settled()
+  await world.expectMirrored()
+})
+
+test('/readyz is 503 while an event could not be stored, and its probe leaves nothing behind', async () => {
+  const world = await storaWorld()
+  const web = await world.start('web')
+  await world.sql`alter table unitmirror.events add constraint no_room check (false)`
+  expect(await readiness(web)).toBe(503)
+  await world.sql`alter table unitmirror.events drop constraint no_room`
+  expect(await readiness(web)).toBe(200)
+  expect(await world.sql`select from unitmirror.events union all select from unitmirror_jobs.job`).toHaveLength(0)
+})
+
+test('while the disk is full an event waits, the cause is recorded, and it is applied afterwards', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  const server = await world.start()
+  await world.sql.unsafe(`
+    create function public.no_room() returns trigger language plpgsql as $$ begin
+      raise 'could not extend file: No space left on device' using errcode = 'disk_full';
+    end $$;
+    create trigger no_room before insert on stora.contacts execute function public.no_room()`)
+  await server.deliver(created(world))
+  await expect.poll(() => world.value('select cause from unitmirror.stalls')).toContain('No space left')
+  await world.sql`drop trigger no_room on stora.contacts`
+  await world.settled()
+  await world.expectMirrored()
+  await expect.poll(() => world.sql`select from unitmirror.stalls`).toHaveLength(0)
+})
+
+test('an event that has no job is picked up while other jobs are queued', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
+  const web = await world.start('web')
+  await web.deliver(created(world))
+  await world.sql`update unitmirror_jobs.job set start_after = now() + interval '1 day' where name = 'apply'`
+  await world.sql`update unitmirror_jobs.queue set queued_count = 1 where name = 'apply'`
+  await world.sql`update unitmirror.events set received_at = now() - interval '1 hour'`
+  await world.start('worker')
+  await world.applied()
+})
