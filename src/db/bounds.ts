@@ -24,7 +24,7 @@ export const COMMAND: Bounds = { ...WORK, retry: 45 }
 /** A sender has given up soon after this, and will deliver the event again. */
 export const INBOX: Bounds = { ...WORK, queue: 8, statement: 5, lock: 4, retry: 0 }
 
-export const PAGES: Bounds = { ...WORK, queue: 10, lock: 10, retry: 0 }
+export const PAGES: Bounds = { ...WORK, queue: 20, lock: 10, retry: 0 }
 export const REPORTS: Bounds = { ...PAGES, queue: 30, statement: 60, idle: 60 }
 
 /** For a result that is sent on as fast as its reader takes it. */

@@ -3,6 +3,8 @@ import { errorCode } from '../support/errors.ts'
 import type { Bounds } from './bounds.ts'
 
 export type Transaction = TransactionSql
+
+/** The driver's ways to write a statement: its template, and `unsafe`. Its other helpers are not offered. */
 export type Queryable = ISql
 
 /** A connection to oneself. `begin` starts a transaction with our settings, and the holder ends it. */

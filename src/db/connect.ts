@@ -83,7 +83,9 @@ async function findServer(url: string): Promise<Server> {
     throw new Failure('This Postgres is older than version 15. Upgrade it, or point DATABASE_URL at a newer one.')
   }
   if (server.server_encoding !== 'UTF8' && server.server_encoding !== 'SQL_ASCII') {
-    throw new Failure(`The database's encoding is ${server.server_encoding}. Create one with ENCODING 'UTF8' and use that.`)
+    throw new Failure(
+      `The database's encoding is ${server.server_encoding}. Create one with ENCODING 'UTF8' and use that.`,
+    )
   }
   return server
 }

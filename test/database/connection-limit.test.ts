@@ -14,8 +14,8 @@ async function watchedWorld(settings = {}) {
 
 const get = async (server, path) => {
   const response = await fetch(server.url + path, { headers: { authorization: 'Bearer admin' } })
-  await response.arrayBuffer()
-  return response.status
+  const body = await response.text()
+  return response.ok ? 200 : `${path}: ${body.slice(-300)}`
 }
 
 async function expectLoadServed(world, server) {
