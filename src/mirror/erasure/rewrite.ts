@@ -8,12 +8,17 @@ import { erased } from './erased.ts'
 import type { Forgotten } from './ownership.ts'
 import type { Register } from './register.ts'
 import type { Stored, StoredRow } from './search.ts'
+import { withoutUnreadable } from './unreadable.ts'
 
 export interface Erasure {
   rows: number
   versions: number
   events: number
 }
+
+/** An error's words can quote any part of what it was about, in any form, so they go whole. */
+const ERASED_REASON = "The reason was erased with a person's details."
+const ERASED_EVENT_REASON = `${ERASED_REASON} Replay the event to see it without them.`
 
 /** Leaves the other cells alone: some, such as the currency, come from settings that are not at hand here. */
 async function updateChangedCells(
@@ -57,16 +62,28 @@ async function rewriteRow(sql: Queryable, connectionId: string, stored: StoredRo
     where id = ${id} and resource = ${resource.name} and connection_id = ${connectionId}`
 }
 
+export async function eraseRefusals(sql: Queryable, { connectionId }: Register, ids: string[]): Promise<void> {
+  await sql`update unitmirror.record_states set refused = ${ERASED_REASON}
+    where id = any(${ids}::text[]) and connection_id = ${connectionId} and refused is not null`
+}
+
+export async function eraseEventReasons(sql: Queryable, { connectionId }: Register, ids: string[]): Promise<void> {
+  await sql`update unitmirror.events set error = ${ERASED_EVENT_REASON}
+    where connection_id = ${connectionId} and id = any(${ids}::text[]) and error is not null`
+}
+
 /** In place: making a new version would leave the details in the history. Counts what held any. */
 export async function rewrite(
   sql: Queryable,
-  { connectionId, rules }: Register,
+  register: Register,
   found: Iterable<Stored>,
   forgotten: Forgotten,
 ): Promise<Erasure> {
+  const { connectionId, rules } = register
   const counts: Erasure = { rows: 0, versions: 0, events: 0 }
   for (const stored of found) {
-    const json = erased(stored.json, rules, forgotten)
+    const readable = stored.kind === 'event' ? withoutUnreadable(stored.json, register, forgotten) : stored.json
+    const json = erased(readable, rules, forgotten)
     if (json === stored.json) continue
     counts[`${stored.kind}s`] += 1
     if (stored.kind === 'row') await rewriteRow(sql, connectionId, stored, json as JsonObject)
@@ -74,7 +91,8 @@ export async function rewrite(
       await sql`update unitmirror.past_versions set raw = ${JSON.stringify(json)}::text::jsonb
         where sequence = ${stored.id}`
     else
-      await sql`update unitmirror.events set body = ${Buffer.from(JSON.stringify(json))}
+      await sql`update unitmirror.events set body = ${Buffer.from(JSON.stringify(json))},
+          error = case when error is not null then ${ERASED_EVENT_REASON} end
         where connection_id = ${connectionId} and id = ${stored.id}`
   }
   return counts

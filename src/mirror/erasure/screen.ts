@@ -8,6 +8,7 @@ import { claimsIn, followClaims, idsIn } from './ownership.ts'
 import { lookUp, openRegister } from './register.ts'
 import { asStoredEvent, type EventBody, findNestedUnderForgotten } from './search.ts'
 import { claimsOf, traceAndErase } from './trace.ts'
+import { idsInText } from './unreadable.ts'
 
 export interface Screened<T> {
   /** Without the details of forgotten people. */
@@ -32,7 +33,10 @@ export async function screen<T extends Observation>(
   const copies = observations.flatMap((seen: Observation) => (seen.kind === 'copy' ? [seen] : []))
   const events = eventBodies.map(asStoredEvent)
   const arrived = [...copies.map(({ content }) => content.raw), ...events.map(({ json }) => json)]
-  const forgotten = await lookUp(sql, register, idsIn(arrived, rules))
+  const forgotten = await lookUp(sql, register, [
+    ...idsIn(arrived, rules),
+    ...idsInText(events.map(({ json }) => json)),
+  ])
   const claims = [
     ...copies.flatMap(({ resource, content }) => claimsIn(content.raw, rules, resource.singular)),
     ...events.flatMap((event) => claimsOf(event, rules)),
@@ -58,11 +62,17 @@ export async function screen<T extends Observation>(
   }
 }
 
-/** For events that no write will take. */
-export async function screenEvents(sql: Sql, connectionId: string, ids: string[]): Promise<void> {
-  if (!(await openRegister(sql, connectionId))) return
+/** For events that no write will take. `park` sets them aside first, since the reason that it gives may quote them. */
+export async function screenEvents(
+  sql: Sql,
+  connectionId: string,
+  ids: string[],
+  park: (tx: Transaction) => Promise<unknown>,
+): Promise<void> {
   await sql.begin(async (tx) => {
     await takeTurn(tx, connectionId)
+    await park(tx)
+    if (!(await openRegister(tx, connectionId))) return
     const events = await tx<EventBody[]>`
       select id, body from unitmirror.events where connection_id = ${connectionId} and id = any(${ids}::text[])`
     await (await screen(tx, connectionId, [], events)).eraseStored(tx)

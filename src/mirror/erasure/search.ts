@@ -35,7 +35,8 @@ export interface EventBody {
 }
 
 export function asStoredEvent({ id, body }: EventBody): StoredEvent {
-  return { kind: 'event', id, json: tryParseJson(body.toString()) }
+  const text = body.toString()
+  return { kind: 'event', id, json: tryParseJson(text) ?? text }
 }
 
 const FEW_IDS = 8
@@ -44,7 +45,7 @@ const FEW_IDS = 8
 function mentions(json: string, ids: string[], wanted = 'select unnest($2::text[])'): string {
   return ids.length <= FEW_IDS
     ? `${json} like any(array(select '%' || replace(id, '\\', '\\\\') || '%' from (${wanted}) as wanted (id)))`
-    : `exists (select from string_to_table(${json}, '"') as piece where (piece in (${wanted})) is true)`
+    : `exists (select from string_to_table(${json}, '"') as piece where (rtrim(piece, '\\') in (${wanted})) is true)`
 }
 
 /** The rows that are one of these ids or point to one. A thorough search also finds the ids deep inside a row. */
@@ -89,13 +90,19 @@ export async function findVersions(sql: Queryable, register: Register, ids: stri
   }))
 }
 
-/** Reads all of the connection's events, whatever their status. */
-export async function findEvents(sql: Queryable, { connectionId }: Register, ids: string[]): Promise<StoredEvent[]> {
+/** Reads all of the connection's events. A thorough search also gives every parked one, which may hold no usable id. */
+export async function findEvents(
+  sql: Queryable,
+  { connectionId }: Register,
+  ids: string[],
+  thorough: boolean,
+): Promise<StoredEvent[]> {
   // Both sides are escaped, since a body need not be valid UTF-8.
   const wanted = `select encode(convert_to(unnest($2::text[]), 'UTF8'), 'escape')`
   const events = await execute<EventBody>(
     sql,
-    `select id, body from unitmirror.events where connection_id = $1 and ${mentions(`encode(body, 'escape')`, ids, wanted)}`,
+    `select id, body from unitmirror.events where connection_id = $1
+       and (${mentions(`encode(body, 'escape')`, ids, wanted)} ${thorough ? `or status = 'failed'` : ''})`,
     [connectionId, ids],
   )
   return events.map(asStoredEvent)

@@ -1,8 +1,8 @@
 import type { Transaction } from '../../db/client.ts'
 import type { PersonalData } from '../../sources/resource.ts'
-import { type Claim, claimsIn, type Forgotten, followClaims } from './ownership.ts'
+import { type Claim, claimsIn, type Forgotten, followClaims, idsIn } from './ownership.ts'
 import { addRecords, lookUp, markComplete, type Register } from './register.ts'
-import { type Erasure, rewrite } from './rewrite.ts'
+import { type Erasure, eraseEventReasons, eraseRefusals, rewrite } from './rewrite.ts'
 import { findEvents, findRows, findVersions, type Stored } from './search.ts'
 
 export interface Trace {
@@ -37,12 +37,14 @@ export async function traceAndErase(tx: Transaction, register: Register, trace: 
     ids = [...forgotten.keys()]
     await markComplete(tx, register)
   }
+  const thorough = trace.thorough || !register.complete
   while (ids.length > 0) {
     const [rows, versions, events] = await Promise.all([
-      findRows(tx, register, ids, trace.thorough || !register.complete),
+      findRows(tx, register, ids, thorough),
       findVersions(tx, register, ids),
-      findEvents(tx, register, ids),
+      findEvents(tx, register, ids, thorough),
       addRecords(tx, register, ids),
+      eraseRefusals(tx, register, ids),
     ])
     for (const stored of [...rows, ...versions, ...events]) {
       if (found.has(keyOf(stored))) continue
@@ -50,6 +52,13 @@ export async function traceAndErase(tx: Transaction, register: Register, trace: 
       claims.push(...claimsOf(stored, register.rules))
     }
     ids = followClaims(claims, forgotten)
+  }
+  if (thorough) {
+    // A reason can hold details that its event does not: a trigger looked them up, or only the body was erased before.
+    const isTheirs = ({ kind, json }: Stored): boolean =>
+      kind === 'event' && idsIn(json, register.rules).some((id) => forgotten.has(id))
+    const theirs = [...found.values()].filter(isTheirs).map(({ id }) => id)
+    await eraseEventReasons(tx, register, theirs)
   }
   return rewrite(tx, register, found.values(), forgotten)
 }

@@ -124,9 +124,13 @@ async function applyTogether(sql: Sql, connection: Connection, ids: string[]): P
 
 /** Sets events aside until someone replays them. */
 export async function parkEvents(sql: Sql, connectionId: string, ids: string[], reason: string): Promise<void> {
-  await screenEvents(sql, connectionId, ids)
-  await sql`update unitmirror.events set status = 'failed', error = ${reason}, attempts = attempts + 1
-    where connection_id = ${connectionId} and id = any(${ids}::text[]) and status = 'received'`
+  await screenEvents(
+    sql,
+    connectionId,
+    ids,
+    (tx) => tx`update unitmirror.events set status = 'failed', error = ${reason}, attempts = attempts + 1
+      where connection_id = ${connectionId} and id = any(${ids}::text[]) and status = 'received'`,
+  )
 }
 
 /**
