@@ -5,6 +5,9 @@ const MAX_BODY_BYTES = 5 * 1024 * 1024
 /** Bodies being read or waiting for the database. Past this, the receiver sheds load. */
 const MAX_HELD_BYTES = 64 * 1024 * 1024
 
+/** About what a chunk takes beside its bytes, which is nearly all of it where they come one by one. */
+const CHUNK_OVERHEAD_BYTES = 256
+
 export type BodyResult = Buffer | 'too large' | 'overloaded' | 'cut short'
 
 export interface BodyReader {
@@ -15,30 +18,55 @@ export interface BodyReader {
 /** Reads from Node's own stream: the exact bytes that were signed, and several times faster than a web Request. */
 export function createBodyReader(): BodyReader {
   let held = 0
+  /** What ends each body that has begun and not finished, oldest first. */
+  const unfinished = new Set<(result: BodyResult) => void>()
+
+  /**
+   * No signature can be checked before a body ends, and a real sender's ends soon. So the oldest go: size would count
+   * against a large event, and silence can be broken a byte at a time.
+   */
+  function makeRoom(): void {
+    for (const finish of unfinished) {
+      if (held <= MAX_HELD_BYTES) return
+      finish('overloaded')
+    }
+  }
+
+  function read(incoming: IncomingMessage): BodyResult | Promise<BodyResult> {
+    if (Number(incoming.headers['content-length']) > MAX_BODY_BYTES) return 'too large'
+    if (incoming.destroyed) return 'cut short'
+    return new Promise((resolve) => {
+      const chunks: Buffer[] = []
+      let size = 0
+      let finished = false
+      function finish(result: BodyResult): void {
+        if (finished) return
+        finished = true
+        unfinished.delete(finish)
+        held += (typeof result === 'string' ? 0 : size) - size - chunks.length * CHUNK_OVERHEAD_BYTES
+        chunks.length = 0
+        resolve(result)
+      }
+      incoming.on('data', (chunk: Buffer) => {
+        if (finished) return
+        if (chunks.push(chunk) === 1) unfinished.add(finish)
+        size += chunk.length
+        held += chunk.length + CHUNK_OVERHEAD_BYTES
+        if (size > MAX_BODY_BYTES) finish('too large')
+        else if (held > MAX_HELD_BYTES) makeRoom()
+      })
+      incoming.once('end', () => finish(Buffer.concat(chunks)))
+      incoming.once('close', () => finish('cut short'))
+    })
+  }
+
   return {
     async withBody(incoming, use) {
-      let own = 0
-      const body = await new Promise<BodyResult>((resolve) => {
-        if (Number(incoming.headers['content-length']) > MAX_BODY_BYTES) return resolve('too large')
-        if (incoming.destroyed) return resolve('cut short')
-        const chunks: Buffer[] = []
-        const take = (chunk: Buffer): void => {
-          own += chunk.length
-          held += chunk.length
-          chunks.push(chunk)
-          if (own <= MAX_BODY_BYTES && held <= MAX_HELD_BYTES) return
-          incoming.off('data', take).resume()
-          chunks.length = 0
-          resolve(own > MAX_BODY_BYTES ? 'too large' : 'overloaded')
-        }
-        incoming.on('data', take)
-        incoming.once('end', () => resolve(Buffer.concat(chunks.splice(0))))
-        incoming.once('close', () => resolve('cut short'))
-      })
+      const body = await read(incoming)
       try {
         return await use(body)
       } finally {
-        held -= own
+        if (typeof body !== 'string') held -= body.length
       }
     },
   }

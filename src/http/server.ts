@@ -12,6 +12,7 @@ export interface Listener {
 }
 
 const DRAIN_MS = 10_000
+const REQUEST_TIMEOUT_MS = 30_000
 
 function listenFailure(error: unknown, host: string, port: number): Failure {
   const code = errorCode(error)
@@ -23,12 +24,14 @@ function listenFailure(error: unknown, host: string, port: number): Failure {
 }
 
 /** Takes the port first, so that a taken one is reported before anything else has started. */
-export async function listen(host: string, port: number): Promise<Listener> {
+export async function listen(host: string, port: number, requestTimeout = REQUEST_TIMEOUT_MS): Promise<Listener> {
   let handler: RequestListener = (_request, response) => {
     response.writeHead(503, { 'content-type': 'application/json', 'retry-after': '2' }).end('{"error":"Starting."}')
   }
   let closing = false
-  const server = createServer({ requestTimeout: 30_000, keepAliveTimeout: 65_000 }, (request, response) => {
+  // By default Node looks for late requests only every 30 seconds, which can double the timeout.
+  const limits = { requestTimeout, connectionsCheckingInterval: 1000, keepAliveTimeout: 65_000 }
+  const server = createServer(limits, (request, response) => {
     if (closing) response.setHeader('connection', 'close')
     handler(request, response)
   })
