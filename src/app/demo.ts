@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import type { EmbeddedPostgres } from '../db/embedded/launcher.ts'
 import { signInLink } from '../http/signing.ts'
 import { startStoraSandbox } from '../sandbox/stora/index.ts'
+import { bypassProxies } from '../upstream/proxy.ts'
 import { type App, type Basics, openAt } from './app.ts'
 import { DEMO_DATABASE, emptyDemoDatabase } from './demo-database.ts'
 import { startProcesses, takePort } from './processes.ts'
@@ -21,6 +22,7 @@ export async function startDemo(
   // The real limit of 60 calls a minute would make the first backfill take two minutes.
   const sandbox = await startStoraSandbox({ rateLimit: null, logCalls: false })
   lifetime.onEnd(() => sandbox.close())
+  bypassProxies(sandbox.url)
   sandbox.seedOperator()
   const secret = randomBytes(32).toString('hex')
   sandbox.addEndpoint(`${listener.url}/webhooks/stora`, secret)

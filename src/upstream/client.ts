@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { clamp } from '../support/collections.ts'
 import type { Answer, HttpAnswer } from './answer.ts'
 import type { Budget, Caller } from './budget.ts'
-import { isRefusal, type Refusal, UpstreamError } from './errors.ts'
+import { AnswerTooLarge, isRefusal, type Refusal, UpstreamError } from './errors.ts'
 import { describeRequest, exchange, type HttpRequest, quoteVendor } from './http.ts'
 
 export interface Credentials {
@@ -92,6 +92,7 @@ export function createClient(options: ClientOptions): Client {
           throw new UpstreamError('transient', `${describeRequest(request)} keeps answering 429. Lower the rate limit.`)
         }
       } catch (error) {
+        if (error instanceof AnswerTooLarge) throw error
         if (isRefusal(error, 'unauthorized') && !renewed && signer?.discard?.()) renewed = true
         else if (isRefusal(error, 'transient') && ++failures < caller.attempts) {
           await sleep(200 * 2 ** (failures - 1) * (1 + Math.random() / 2), undefined, { signal: caller.signal })

@@ -29,6 +29,13 @@ export class UpstreamError extends Failure {
   }
 }
 
+/** Says nothing about a record or a way of reading, as an outage does not, but is too costly to ask for again at once. */
+export class AnswerTooLarge extends UpstreamError {
+  constructor(message: string) {
+    super('transient', message)
+  }
+}
+
 export function isRefusal(error: unknown, ...kinds: Refusal[]): error is UpstreamError {
   return error instanceof UpstreamError && kinds.includes(error.kind)
 }

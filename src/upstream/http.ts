@@ -2,7 +2,12 @@ import { describeError } from '../support/errors.ts'
 import { MAX_JSON_DEPTH, nestsDeeperThan, tryParseJson } from '../support/json.ts'
 import { VERSION } from '../support/package.ts'
 import type { HttpAnswer } from './answer.ts'
-import { UpstreamError } from './errors.ts'
+import { AnswerTooLarge, UpstreamError } from './errors.ts'
+import { proxyUsedFor, send } from './proxy.ts'
+
+/** A page of records is a few hundred kilobytes. */
+const MAX_ANSWER_MIB = 32
+const MAX_ANSWER_BYTES = MAX_ANSWER_MIB * 1024 * 1024
 
 export interface HttpRequest {
   url: URL
@@ -23,6 +28,35 @@ export function quoteVendor(words: unknown, secrets: (string | undefined)[]): st
   return text === '' ? '' : ` (${describeError(text.slice(0, 300))})`
 }
 
+/** Undefined past the limit, which counts the bytes as they are once decompressed. */
+async function readText({ headers, body }: Response): Promise<string | undefined> {
+  if (Number(headers.get('content-length')) > MAX_ANSWER_BYTES) return undefined
+  const chunks: Uint8Array[] = []
+  let size = 0
+  for await (const chunk of body ?? []) {
+    size += chunk.length
+    if (size > MAX_ANSWER_BYTES) return undefined
+    chunks.push(chunk)
+  }
+  return new TextDecoder().decode(Buffer.concat(chunks))
+}
+
+/** Only a network error's first cause is quoted: fetch's own errors can repeat a header's value. */
+function networkCause(error: unknown): string {
+  let { cause } = error as Error
+  while ((cause as Error | undefined)?.cause) cause = (cause as Error).cause
+  return describeError(cause ?? 'the request could not be sent')
+}
+
+function unanswered(request: HttpRequest, reason: string): UpstreamError {
+  const proxy = proxyUsedFor(request.url)
+  const suspects = proxy ? 'the proxy and its login, or list the host in NO_PROXY' : "the API's address and the network"
+  return new UpstreamError(
+    'transient',
+    `${describeRequest(request)} failed${proxy ? ` through the proxy ${proxy}` : ''}: ${reason}. If this lasts, check ${suspects}.`,
+  )
+}
+
 /** One attempt. Redirects are not followed, since they would carry our credentials elsewhere. */
 export async function exchange(request: HttpRequest, timeoutMs: number, signal?: AbortSignal): Promise<HttpAnswer> {
   const attempt = new AbortController()
@@ -31,14 +65,20 @@ export async function exchange(request: HttpRequest, timeoutMs: number, signal?:
   signal?.addEventListener('abort', abort)
   try {
     signal?.throwIfAborted()
-    const response = await fetch(request.url, {
+    const response = await send(request.url, {
       method: request.method,
       body: request.body,
       headers: { accept: 'application/json', 'user-agent': `unitmirror/${VERSION}`, ...request.headers },
       redirect: 'manual',
       signal: attempt.signal,
     })
-    const text = await response.text()
+    const text = await readText(response)
+    if (text === undefined) {
+      abort()
+      throw new AnswerTooLarge(
+        `${describeRequest(request)} answered with more than ${MAX_ANSWER_MIB} MiB, which is the most that is read. Check the API's address; if it is right, tell the vendor.`,
+      )
+    }
     const body = text === '' ? null : tryParseJson(text)
     return {
       status: response.status,
@@ -47,15 +87,8 @@ export async function exchange(request: HttpRequest, timeoutMs: number, signal?:
     }
   } catch (error) {
     signal?.throwIfAborted()
-    // Only a network error's cause is quoted: fetch's own errors can repeat a header's value.
-    const { cause } = error as { cause?: unknown }
-    const reason = attempt.signal.aborted
-      ? `no answer within ${timeoutMs / 1000} s`
-      : describeError(cause ?? 'the request could not be sent')
-    throw new UpstreamError(
-      'transient',
-      `${describeRequest(request)} failed: ${reason}. If this lasts, check the API's address and the network.`,
-    )
+    if (error instanceof AnswerTooLarge) throw error
+    throw unanswered(request, attempt.signal.aborted ? `no answer within ${timeoutMs / 1000} s` : networkCause(error))
   } finally {
     clearTimeout(timer)
     signal?.removeEventListener('abort', abort)
