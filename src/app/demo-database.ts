@@ -24,13 +24,15 @@ async function recreate(sql: Sql): Promise<void> {
   await sql`comment on database ${sql(DEMO_DATABASE)} is 'Sample data from the unitmirror demo'`
 }
 
-/** The last demo's database, for commands that only read. */
-export async function openDemoData(basics: Basics, embedded: EmbeddedPostgres): Promise<App | undefined> {
-  const found = await onCluster(
+export function hasDemoData(embedded: EmbeddedPostgres): Promise<boolean> {
+  return onCluster(
     embedded,
-    async (sql) => await sql`select from pg_database where datname = ${DEMO_DATABASE}`,
+    async (sql) => (await sql`select from pg_database where datname = ${DEMO_DATABASE}`).length > 0,
   )
-  if (found.length === 0) return undefined
+}
+
+/** The last demo's database, for commands that only read. */
+export function openDemoData(basics: Basics, embedded: EmbeddedPostgres): Promise<App> {
   return openAt({ ...basics, settings: { ...basics.settings, connections: [] } }, embedded.url(DEMO_DATABASE), embedded)
 }
 

@@ -89,5 +89,5 @@ export function registerAuthorize(connections: Command): void {
     .option('--paste', 'have the provider show a code to paste here, where it can')
     .option('--no-wait', 'only print the address; a running server takes the callback')
     .option(...JSON_FLAG)
-    .action((name: string, options: Options) => runWithApp((app) => authorize(app, name, options)))
+    .action((name: string, options: Options) => runWithApp((app) => authorize(app, name, options), { mayBegin: true }))
 }

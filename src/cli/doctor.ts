@@ -1,7 +1,8 @@
 import type { Command } from 'commander'
-import { type Basics, openApp } from '../app/app.ts'
+import type { Basics } from '../app/app.ts'
 import { type Finding, failure, ok } from '../app/doctor/finding.ts'
 import { diagnose } from '../app/doctor/index.ts'
+import { NotSetUp, openOwnData } from '../app/own-data.ts'
 import { Failure, UsageError } from '../support/errors.ts'
 import { counted } from '../support/words.ts'
 import { JSON_FLAG, print, printJson } from './output.ts'
@@ -13,10 +14,10 @@ const LABELS = { ok: 'ok  ', warning: 'warn', failure: 'FAIL' }
 async function* examine(basics: Basics, name?: string): AsyncGenerator<Finding> {
   yield ok('settings', 'All are valid.')
   try {
-    const app = await openApp(basics)
+    const app = await openOwnData(basics, { mayBegin: true })
     yield* diagnose(app, name ? await chooseConnections(app, name) : await app.directory.ids())
   } catch (error) {
-    if (!(error instanceof Failure) || error instanceof UsageError) throw error
+    if (!(error instanceof Failure) || (error instanceof UsageError && !(error instanceof NotSetUp))) throw error
     yield failure('database', error.message)
   }
 }

@@ -3,9 +3,8 @@ import module from 'node:module'
 import { setFlagsFromString } from 'node:v8'
 
 if (Number.parseInt(process.versions.node, 10) < 22) {
-  process.stderr.write(
-    `Warning: Node ${process.versions.node} is past its end of life; unitmirror is best run on Node 24.\n`,
-  )
+  // The console ignores a closed pipe, where the bare stream would end the process.
+  console.error(`Warning: Node ${process.versions.node} is past its end of life; unitmirror is best run on Node 24.`)
 }
 
 // On a large machine V8 lets the heap quadruple between collections, which is most of a backfill's memory.

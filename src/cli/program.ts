@@ -6,9 +6,9 @@ import { registerDoctor } from './doctor.ts'
 import { registerEvents } from './events.ts'
 import { registerForget } from './forget.ts'
 import { registerMigrate } from './migrate.ts'
+import { exit, stderr, stdout } from './output.ts'
 import { registerReader } from './reader.ts'
 import { registerReport } from './report.ts'
-import { exit } from './run.ts'
 import { registerSql } from './sql.ts'
 import { registerStart } from './start.ts'
 import { registerStatus } from './status.ts'
@@ -18,6 +18,7 @@ import { registerWebhooks } from './webhooks.ts'
 
 const program = new Command('unitmirror')
   .description("Keeps a self-storage operator's data live in their own Postgres.")
+  .configureOutput({ writeOut: stdout.write, writeErr: stderr.write })
   .version(VERSION)
   .showHelpAfterError('Add --help to see the usage.')
   .addHelpText('after', '\nSettings come from the environment or a .env file; .env.example lists them.')

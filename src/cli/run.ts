@@ -1,22 +1,17 @@
-import { type App, type Basics, isUnconfigured, openApp, useEmbedded } from '../app/app.ts'
-import { openDemoData } from '../app/demo-database.ts'
+import type { App, Basics } from '../app/app.ts'
 import { createLifetime } from '../app/lifetime.ts'
 import { createLogger } from '../app/logger.ts'
+import { type Opening, openDataToShow, openOwnData } from '../app/own-data.ts'
 import { readEnvironment, readSettings } from '../app/settings.ts'
 import { isOutage } from '../db/client.ts'
 import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
-import { note } from './output.ts'
+import { useProxies } from '../upstream/proxy.ts'
+import { exit, note, stderr, stdout } from './output.ts'
 
 /** Resolves to false where the command ran but found failures or differences. */
 type Work<T> = (context: T) => Promise<boolean | undefined>
 
 const STOP_DEADLINE_MS = 25_000
-
-/** Output to a pipe is asynchronous, and exiting would cut it short. */
-export async function exit(code: number): Promise<never> {
-  await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((done) => stream.write('', done))))
-  process.exit(code)
-}
 
 function explain(error: unknown): string {
   const message = describeError(error)
@@ -34,30 +29,27 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
       setTimeout(() => process.exit(1), STOP_DEADLINE_MS).unref()
     })
   }
-  // The reader has gone, as `head` does.
-  let readerLeft = false
-  process.stdout.on('error', () => {
-    readerLeft = true
-    lifetime.stop()
-  })
   let code: number
   try {
-    const settings = readSettings(readEnvironment())
-    const log = await createLogger(settings.logLevel, kind === 'server' ? process.stdout : process.stderr)
+    const environment = readEnvironment()
+    const settings = readSettings(environment)
+    useProxies(environment)
+    const outlet = kind === 'server' ? stdout : stderr
+    const log = await createLogger(settings.logLevel, outlet.writeUnlessStalled, outlet.isTTY)
     code = (await work({ settings, log, lifetime })) === false ? 1 : 0
     if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
   } catch (error) {
     const stopped = lifetime.signal.aborted
     if (!stopped) note(`Error: ${explain(error)}`)
-    else if (kind === 'task' && !readerLeft) note('Stopped before the end. Run the command again to go on.')
-    code = stopped && (kind === 'server' || readerLeft) ? 0 : error instanceof UsageError ? 2 : 1
+    else if (kind === 'task') note('Stopped before the end. Run the command again to go on.')
+    code = stopped && kind === 'server' ? 0 : error instanceof UsageError ? 2 : 1
   }
   await lifetime.end((error) => note(`While stopping: ${describeError(error)}`))
   return exit(code)
 }
 
-export function runWithApp(work: Work<App>): Promise<never> {
-  return runCommand(async (basics) => work(await openApp(basics)))
+export function runWithApp(work: Work<App>, opening?: Opening): Promise<never> {
+  return runCommand(async (basics) => work(await openOwnData(basics, opening)))
 }
 
 export const DEMO_FLAG = ['--demo', "use the demo's sample data"] as const
@@ -65,12 +57,8 @@ export const DEMO_FLAG = ['--demo', "use the demo's sample data"] as const
 /** For commands that show data: until there is any of the user's own, they show the demo's. */
 export function runWithData(options: { demo?: boolean }, work: Work<App>): Promise<never> {
   return runCommand(async (basics) => {
-    const own = options.demo ? undefined : await openApp(basics)
-    if (own && !(await isUnconfigured(own))) return work(own)
-    const demo = await openDemoData(basics, own?.embedded ?? (await useEmbedded(basics)))
-    if (demo) note('Showing sample data from the demo.')
-    const app = demo ?? own
-    if (!app) throw new Failure('There is no sample data yet. Run `unitmirror demo` first.')
+    const { app, isDemo } = await openDataToShow(basics, options.demo)
+    if (isDemo) note('Showing sample data from the demo.')
     return work(app)
   })
 }

@@ -89,5 +89,7 @@ export function registerSync(program: Command): void {
     .option('--new-account', 'accept that the credentials now belong to another account')
     .addOption(new Option('--record <resource:id>', 'read and repair one record').conflicts(['full', 'newAccount']))
     .option(...JSON_FLAG)
-    .action((name: string | undefined, options: Options) => runWithApp((app) => sync(app, name, options)))
+    .action((name: string | undefined, options: Options) =>
+      runWithApp((app) => sync(app, name, options), { mayBegin: true }),
+    )
 }

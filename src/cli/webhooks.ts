@@ -112,7 +112,9 @@ export function registerWebhooks(program: Command): void {
   command('register', 'make sure that there is one working endpoint at PUBLIC_URL')
     .option('--rotate', 'replace the endpoint to get a new secret; the old one is accepted for two more days')
     .option(...JSON_FLAG)
-    .action((name: string | undefined, options: Options) => runWithApp((app) => registerAll(app, name, options)))
+    .action((name: string | undefined, options: Options) =>
+      runWithApp((app) => registerAll(app, name, options), { mayBegin: true }),
+    )
   command('list', "list the account's endpoints, ours and others")
     .option(...JSON_FLAG)
     .action((name: string | undefined, options: Options) => runWithApp((app) => listAll(app, name, options)))

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import lockfile from 'proper-lockfile'
 import { describeError, errorCode, Failure, UsageError } from '../../support/errors.ts'
@@ -59,6 +59,15 @@ function loadSecrets(dataDir: string): LocalSecrets {
   } catch (error) {
     const cause = errorCode(error) ?? 'not JSON'
     throw new Failure(`Cannot read ${file} (${cause}), which holds the database's password. Restore it from a backup.`)
+  }
+}
+
+export function hasEmbedded(dataDir: string): boolean {
+  try {
+    return statSync(join(dataDir, 'postgres')).isDirectory()
+  } catch (error) {
+    // A folder that we may not enter is reported as such when it is joined.
+    return errorCode(error) === 'EACCES'
   }
 }
 
