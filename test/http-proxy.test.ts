@@ -69,15 +69,15 @@ test('a failure names the proxy only if it was used, and never its password', as
   expect(await doctor({ HTTP_PROXY, NO_PROXY: '127.0.0.1', STORA_API_URL: 'http://127.0.0.1:2' })).not.toMatch(/proxy/i)
 })
 
-test('a malformed proxy is refused by name, without its value', async () => {
+test('a proxy that cannot be used is named in a warning, without its value', async () => {
   for (const value of [
-    'ftp://me:hunter2@localhost',
+    'socks5://me:hunter2@localhost',
     'http://me:12/hunter2@localhost',
     'me:hunter2%@localhost',
     'a b',
   ]) {
     const { code, stderr } = await cli(['report'], { https_proxy: value })
-    expect({ code, stderr }, value).toEqual({ code: 2, stderr: expect.stringContaining('https_proxy must look like') })
+    expect({ code, stderr }, value).toEqual({ code: 0, stderr: expect.stringContaining('https_proxy is not used') })
     expect(stderr).not.toContain('hunter2')
   }
 })

@@ -33,9 +33,9 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   try {
     const environment = readEnvironment()
     const settings = readSettings(environment)
-    useProxies(environment)
     const outlet = kind === 'server' ? stdout : stderr
     const log = await createLogger(settings.logLevel, outlet.writeUnlessStalled, outlet.isTTY)
+    useProxies(environment, (message) => log.warn(message))
     code = (await work({ settings, log, lifetime })) === false ? 1 : 0
     if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
   } catch (error) {

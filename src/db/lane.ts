@@ -1,9 +1,10 @@
 import type { PendingQuery, Row } from 'postgres'
+import { errorCode } from '../support/errors.ts'
 import type { Bounds } from './bounds.ts'
 import type { Queryable, Sql } from './client.ts'
 import type { Gate } from './gate.ts'
 import type { Pool } from './pool.ts'
-import { type Recovery, withRetries } from './retry.ts'
+import { type Recovery, TIMED_OUT, withRetries } from './retry.ts'
 import { type Attempt, alone, inSession, inTransaction } from './transactions.ts'
 
 /** What all lanes of a process share. */
@@ -43,8 +44,7 @@ function queryable(pool: Pool, run: Runner): Queryable {
   return Object.assign(tagged, { unsafe }) as Queryable
 }
 
-/** One kind of work's way to the database: through its gates, with our settings, and within its bounds. */
-export function createLane(context: LaneContext, gates: Gate[], bounds: Bounds): Sql {
+function createRunner(context: LaneContext, gates: Gate[], bounds: Bounds): Runner {
   const { pool, pooled } = context
   const preamble = bounds.noTransaction ? '' : context.preambleFor(bounds)
   const silenceSeconds = bounds.statement && bounds.statement + ANSWER_SECONDS
@@ -57,11 +57,20 @@ export function createLane(context: LaneContext, gates: Gate[], bounds: Bounds):
   }
   const recovery = { ...context, bounds, sql: queryable(pool, runOnce), renew: pool.renew }
   const run: Runner = (work) => withRetries(recovery, () => runOnce(work))
+  if (bounds.slowStatement === 0) return run
+  // The first bound is short so that silence is noticed soon. A server that says it has given up is not silent.
+  const runSlowly = createRunner(context, gates, { ...bounds, statement: bounds.slowStatement, slowStatement: 0 })
+  return (work) =>
+    run(work).catch((error: unknown) => (errorCode(error) === TIMED_OUT ? runSlowly(work) : Promise.reject(error)))
+}
 
+/** One kind of work's way to the database: through its gates, with our settings, and within its bounds. */
+export function createLane(context: LaneContext, gates: Gate[], bounds: Bounds): Sql {
+  const run = createRunner(context, gates, bounds)
   const methods: Pick<Sql, 'begin' | 'session' | 'within'> = {
     begin: (work) => run((attempt) => inTransaction(attempt, work)),
     session: (work) => run((attempt) => inSession(attempt, work)),
     within: (other) => createLane(context, gates, { ...bounds, ...other }),
   }
-  return Object.assign(queryable(pool, run), methods)
+  return Object.assign(queryable(context.pool, run), methods)
 }

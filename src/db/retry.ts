@@ -16,6 +16,7 @@ export interface Recovery {
 }
 
 export const READ_ONLY = '25006'
+export const TIMED_OUT = '57014'
 /** Our code for a transaction that one of the database's own timeouts ended before ours were in force. */
 export const NOT_BEGUN = 'CONNECTION_NOT_BEGUN'
 const LOCK_TIMEOUT = '55P03'

@@ -1,7 +1,7 @@
 import { CodedFailure, describeError, errorCode } from '../support/errors.ts'
 import { type HeldSession, isOutage, type Queryable, type Transaction } from './client.ts'
 import type { Driver } from './driver.ts'
-import { NOT_BEGUN, READ_ONLY } from './retry.ts'
+import { NOT_BEGUN, READ_ONLY, TIMED_OUT } from './retry.ts'
 import { ISOLATION } from './session-settings.ts'
 
 /** One try at a piece of work. */
@@ -68,7 +68,7 @@ export async function inSession<T>(attempt: Attempt, work: (held: HeldSession) =
   const tx = await driver.reserve()
   const begin: HeldSession['begin'] = (mode) =>
     tx.unsafe(`begin isolation level ${ISOLATION} ${mode ?? ''}; ${preamble}`).catch((error: unknown) => {
-      throw pooled && errorCode(error) === '57014' ? notBegun(error) : error
+      throw pooled && errorCode(error) === TIMED_OUT ? notBegun(error) : error
     })
   try {
     return await work({ tx: reporting(tx, onProgress), begin, onProgress })

@@ -1,6 +1,5 @@
 import type { PgBoss } from 'pg-boss'
 import type { PendingQuery, Row } from 'postgres'
-import { WHOLE_TABLES } from '../db/bounds.ts'
 import { onlyRow, type Queryable, type Sql } from '../db/client.ts'
 import { groupBy } from '../support/collections.ts'
 import { enqueueApply } from '../sync/jobs/queues.ts'
@@ -69,7 +68,7 @@ export async function countEvents(sql: Sql, filter: EventFilter): Promise<number
 
 /** Queues events to be applied again, and returns how many. The rule of trust keeps old ones from doing harm. */
 export function replayEvents(sql: Sql, boss: PgBoss, filter: EventFilter): Promise<number> {
-  return sql.within(WHOLE_TABLES).begin(async (tx) => {
+  return sql.begin(async (tx) => {
     const events = await tx<{ connection_id: string; id: string }[]>`
       with reset as (
         update unitmirror.events set status = 'received', error = null where ${matching(tx, filter)}

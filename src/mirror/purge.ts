@@ -1,4 +1,3 @@
-import { WHOLE_TABLES } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
 import type { Resource } from '../sources/resource.ts'
 import { takeTurn } from './states.ts'
@@ -10,7 +9,7 @@ export function purge(sql: Sql, connectionId: string, resources: Resource[]): Pr
   const tables = resources.flatMap(({ schema, table, children }) =>
     [table, ...children.map((c) => c.table)].map((name) => `${schema}.${name}`),
   )
-  return sql.within(WHOLE_TABLES).begin(async (tx) => {
+  return sql.begin(async (tx) => {
     await takeTurn(tx, connectionId)
     for (const table of [...tables, ...STATE_TABLES.map((name) => `unitmirror.${name}`)]) {
       await tx.unsafe(`delete from ${table} where connection_id = $1`, [connectionId])

@@ -1,5 +1,4 @@
-import { WHOLE_TABLES } from '../db/bounds.ts'
-import { type Queryable, quoteName, quoteText, type Sql } from '../db/client.ts'
+import { type Queryable, quoteName, quoteText } from '../db/client.ts'
 import { childSlots, recordSlots, type Slot } from '../sources/layout.ts'
 import type { ChildTable, Resource } from '../sources/resource.ts'
 import type { Cells, Row } from './rows.ts'
@@ -149,11 +148,10 @@ export function statementsFor(resource: Resource): Statements {
 }
 
 /** Autovacuum would take a minute to, and until then the reports would be planned for empty tables. */
-export async function gatherStatistics(sql: Sql, resources: Resource[]): Promise<void> {
+export async function gatherStatistics(sql: Queryable, resources: Resource[]): Promise<void> {
   const stale = await sql<{ name: string }[]>`
     select oid::regclass::text as name from pg_class
     where relnamespace::regnamespace::text = any(${resources.map((resource) => resource.schema)}::text[])
       and relkind = 'r' and pg_relation_size(oid) > 8192 * (2 * relpages::bigint + 10)`
-  if (stale.length > 0)
-    await sql.within(WHOLE_TABLES).unsafe(`analyze (skip_locked) ${stale.map((table) => table.name).join(', ')}`)
+  if (stale.length > 0) await sql.unsafe(`analyze (skip_locked) ${stale.map((table) => table.name).join(', ')}`)
 }

@@ -1,6 +1,4 @@
 import type { Dispatcher } from 'undici'
-import { UsageError } from '../support/errors.ts'
-import { collectMistakes, type Parser } from '../support/settings.ts'
 
 interface Proxies {
   httpProxy: string
@@ -18,7 +16,10 @@ const directOrigins = new Set<string>()
 /** The proxy that was asked for each `host:port`. */
 const tunnels = new Map<string, string>()
 
-const proxyUrl: Parser<string> = (text) => {
+const PROXY_FORM =
+  'It must look like http://host:3128 or https://user:password@host:3128, with any # / ? @ % in the password percent-encoded.'
+
+function proxyUrl(text: string): string | undefined {
   try {
     // As in curl, the scheme may be left out.
     const url = new URL(text.includes('://') ? text : `http://${text}`)
@@ -26,24 +27,26 @@ const proxyUrl: Parser<string> = (text) => {
     // An unescaped password spills over into the other parts, and into the host, which messages show.
     if (/^https?:$/.test(url.protocol) && url.pathname + url.search + url.hash === '/') return url.href
   } catch {}
-  throw new UsageError(
-    'must look like http://host:3128 or https://user:password@host:3128, with any # / ? @ % in the password percent-encoded',
-  )
+  return undefined
 }
 
-/** Sends later calls by the usual variables. Loopback is no exception unless NO_PROXY names it, as in curl. */
-export function useProxies(env: Record<string, string | undefined>): void {
-  const mistakes = collectMistakes()
-  function read(lowerCase: string, parse: Parser<string>): string {
+/**
+ * Sends later calls by the usual variables. Loopback is no exception unless NO_PROXY names it, as in curl. A value that
+ * we cannot use is no reason to stop, since it may be there for other programs.
+ */
+export function useProxies(env: Record<string, string | undefined>, warn: (message: string) => void): void {
+  function read(lowerCase: string, parse: (text: string) => string | undefined): string {
     const name = env[lowerCase] ? lowerCase : lowerCase.toUpperCase()
-    return mistakes.check(name, env[name], parse) ?? ''
+    const text = env[name]?.trim()
+    const value = text ? parse(text) : ''
+    if (value === undefined) warn(`${name} is not used. ${PROXY_FORM}`)
+    return value ?? ''
   }
   const found = {
     httpProxy: read('http_proxy', proxyUrl),
     httpsProxy: read('https_proxy', proxyUrl),
     noProxy: read('no_proxy', String),
   }
-  mistakes.throwIfAny()
   proxies = found.httpProxy || found.httpsProxy ? found : undefined
   proxiedFetch = undefined
 }

@@ -1,4 +1,6 @@
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
+import { connect } from '../../src/db/connect.ts'
+import { freshDatabase } from '../support/database.ts'
 import { databaseProxy } from '../support/proxy.ts'
 import { pgbouncer, requireProgram, transactionPooler } from '../support/servers.ts'
 import { storaWorld } from '../support/stora.ts'
@@ -75,4 +77,12 @@ test('an event that has no job is picked up while other jobs are queued', async 
   await world.sql`update unitmirror.events set received_at = now() - interval '1 hour'`
   await world.start('worker')
   await world.applied()
+})
+
+test('a statement that runs out of time on a server that answers is given longer, once', async () => {
+  const database = await connect((await freshDatabase()).url)
+  onTestFinished(database.close)
+  const sql = database.sql.within({ statement: 1, slowStatement: 3 })
+  const outcomes = await Promise.allSettled([sql`select pg_sleep(1.5)`, sql`select pg_sleep(60)`])
+  expect(outcomes).toMatchObject([{ status: 'fulfilled' }, { reason: { code: '57014' } }])
 })

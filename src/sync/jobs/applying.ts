@@ -39,7 +39,8 @@ function pullWaker(send: Waker): (connection: string) => Promise<void> {
  * long as it takes, so that the batches of the others do not wait for it.
  */
 export function createAppliers({ database, directory, log }: WorkerContext, send: Waker): Appliers {
-  const sql: Sql = database.sql.within({ retry: 0 })
+  const sql = database.sql.within({ retry: 0 })
+  const impatient = sql.within({ slowStatement: 0 })
   const wakePull = pullWaker(send)
   const setAsideUntil = new Map<string, number>()
 
@@ -49,10 +50,10 @@ export function createAppliers({ database, directory, log }: WorkerContext, send
     throw new Failure(`A worker knows no connection "${id}". Give it the same settings as the receiver.`)
   }
 
-  async function apply(id: string, ids: string[]): Promise<void> {
+  async function apply(lane: Sql, id: string, ids: string[]): Promise<void> {
     const connection = await find(id)
-    if (!connection) return parkEvents(sql, id, ids, 'Its connection was removed.')
-    await applyEvents(sql, connection, ids)
+    if (!connection) return parkEvents(lane, id, ids, 'Its connection was removed.')
+    await applyEvents(lane, connection, ids)
     if (connection.api) await wakePull(id)
   }
 
@@ -66,13 +67,13 @@ export function createAppliers({ database, directory, log }: WorkerContext, send
     if ((setAsideUntil.get(connection) ?? 0) > Date.now())
       return send('backlog', { connection, failures: 1 }, BACKLOG_RETRY_MS)
     setAsideUntil.delete(connection)
-    await apply(connection, ids).catch((error: unknown) => setAside(connection, error))
+    await apply(impatient, connection, ids).catch((error: unknown) => setAside(connection, error))
   }
 
   async function applyWaitingOf(connection: string): Promise<void> {
     try {
       const ids = await waitingEvents(sql, connection)
-      if (ids.length > 0) await apply(connection, ids)
+      if (ids.length > 0) await apply(sql, connection, ids)
       if (setAsideUntil.delete(connection)) log.info({ connection }, 'Events are being applied again')
       await clearStalls(sql, connection, 'backlog')
       // Events that came since have jobs or wakes of their own.

@@ -48,7 +48,7 @@ const OWN_TRANSACTION = /^\s*BEGIN;(.*)COMMIT;\s*$/s
 const NEEDS_NO_TRANSACTION = /^\s*(REINDEX|DROP|CREATE)( UNIQUE)? INDEX CONCURRENTLY/
 
 function executeForBoss(sql: Sql, text: string, values?: unknown[]): ReturnType<Db['executeSql']> {
-  const lane = NEEDS_NO_TRANSACTION.test(text) ? sql.within({ noTransaction: true, retry: 0 }) : sql
+  const lane = NEEDS_NO_TRANSACTION.test(text) ? sql.within({ noTransaction: true, retry: 0, slowStatement: 0 }) : sql
   // Several statements in one text are a transaction anyway, and without its own BEGIN a failed one rolls itself back.
   return bossDb(lane).executeSql(OWN_TRANSACTION.exec(text)?.[1] ?? text, values)
 }

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { WHOLE_TABLES } from '../../db/bounds.ts'
 import { databaseNow, onlyRow } from '../../db/client.ts'
 import { execute, ownRows, rowsWithStates, tableOf, timestampAt } from '../../mirror/statements.ts'
 import { SECOND_READ_AFTER_MS } from '../../mirror/trust/judge-read.ts'
@@ -29,7 +28,7 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
     where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, '') = $4
       and t.synced_at < ${timestampAt('$3')}`
   return onlyRow(
-    await execute<Absence>(session.sql.within(WHOLE_TABLES), text, [
+    await execute<Absence>(session.sql, text, [
       session.connection.id,
       resource.name,
       sweptFromMs,

@@ -1,4 +1,3 @@
-import { WHOLE_TABLES } from '../../db/bounds.ts'
 import { databaseNow } from '../../db/client.ts'
 import { type Copy, isTombstone, type Observation } from '../../mirror/observation.ts'
 import { execute, ownRows, rowsWithStates, timestampAt } from '../../mirror/statements.ts'
@@ -90,7 +89,7 @@ async function heldIds(
   beforeMs: number,
 ): Promise<string[]> {
   const rows = await execute<{ id: string }>(
-    sql.within(WHOLE_TABLES),
+    sql,
     `select t.id from ${rowsWithStates(resource)}
      where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.scope, $3) = $3
        and t.synced_at < ${timestampAt('$4')}`,
