@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander'
 import { STREAMED } from '../db/bounds.ts'
 import { isOutage } from '../db/client.ts'
 import { FORMATS, type Format, formatBatches } from '../reports/formats.ts'
-import { readOnlyQuery } from '../reports/query.ts'
+import { type ResultColumn, readOnlyQuery } from '../reports/query.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { JSON_FLAG, printStream } from './output.ts'
 import { DEMO_FLAG, runWithData } from './run.ts'
@@ -27,6 +27,15 @@ function remedyFor(error: unknown): string {
   return (error as { hint?: string }).hint ?? 'Correct the query and run it again.'
 }
 
+/** Postgres describes no columns for COPY, DO, SET and their like, whose output would pass for an empty result. */
+function checkColumns(columns: ResultColumn[]): void {
+  if (columns.length > 0) return
+  throw new Failure(
+    'This statement returns no columns for `sql` to print, so it was not run. Give a query such as SELECT; in place of ' +
+      'COPY, add `--format csv` to its SELECT. `sql` only reads; use a SQL client for anything else.',
+  )
+}
+
 export function registerSql(program: Command): void {
   const command = program
     .command('sql')
@@ -36,10 +45,10 @@ export function registerSql(program: Command): void {
     runWithData(options, async ({ database, lifetime }) => {
       // How long the user's own query may take is the user's affair.
       const sql = database.sql.within({ ...STREAMED, statement: 0 })
-      const statement = { text: query, searchPath: database.usersSearchPath }
+      const statement = { text: query, searchPath: database.usersSearchPath, checkColumns }
       const rows = formatBatches(options.format, readOnlyQuery(sql, statement, lifetime.signal))
       await printStream(rows, lifetime.signal).catch((error: unknown) => {
-        if (isOutage(error) && errorCode(error) !== '25006') throw error
+        if (error instanceof Failure || (isOutage(error) && errorCode(error) !== '25006')) throw error
         throw new Failure(`${describeError(error)}. ${remedyFor(error)}`)
       })
       return true

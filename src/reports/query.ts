@@ -18,6 +18,8 @@ export interface Query {
   small?: boolean
   /** For a query that the user wrote. */
   searchPath?: string
+  /** Sees the result's columns before the statement runs, and throws to keep it from running. */
+  checkColumns?(columns: ResultColumn[]): void
 }
 
 const KINDS: Record<number, ResultColumn['kind']> = {
@@ -70,7 +72,7 @@ function hold(sql: Sql): Promise<Hold> {
  */
 export async function* readOnlyQuery(
   sql: Sql,
-  { text, values = [], small, searchPath }: Query,
+  { text, values = [], small, searchPath, checkColumns }: Query,
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
   const { tx: session, begin, onProgress, release } = await hold(sql)
@@ -82,6 +84,7 @@ export async function* readOnlyQuery(
     const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
     const described = await statement().describe()
     const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
+    checkColumns?.(columns)
     signal.throwIfAborted()
     let empty = true
     const query = statement()
