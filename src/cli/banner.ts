@@ -1,4 +1,5 @@
 import type { App } from '../app/app.ts'
+import { basePath } from '../http/base-path.ts'
 import { signInLink } from '../http/signing.ts'
 import { print } from './output.ts'
 
@@ -11,7 +12,11 @@ export function announce({ log }: Pick<App, 'log'>, lines: string[]): void {
 }
 
 /** The link signs its holder in, so it is shown to a terminal only, never to a log. */
-export function consoleLines({ embedded, settings: { adminToken, dataDir } }: App, url: string): string[] {
+export function consoleLines(
+  { embedded, settings: { adminToken, dataDir, publicUrl } }: App,
+  origin: string,
+): string[] {
+  const url = origin + basePath(publicUrl)
   const kept = adminToken === embedded?.secrets.adminToken ? `adminToken in ${dataDir}/secrets.json` : 'ADMIN_TOKEN'
   const where = `The console is at ${url}/ and its token is ${kept}`
   if (!process.stdout.isTTY || !adminToken) return [where]

@@ -6,6 +6,7 @@ import { showLogin, showProblem } from '../console/pages/entrance.tsx'
 import type { ConsoleEnv } from '../console/parts/layout.tsx'
 import { consolePages } from '../console/routes.ts'
 import type { Services } from '../queries/services.ts'
+import { basePath, carriesBase, routedPath, underBase } from './base-path.ts'
 import { explain } from './failures.ts'
 import { readForm } from './form.ts'
 import { type Access, CLOSED, type Guard, type Refusal } from './guard.ts'
@@ -36,7 +37,8 @@ function ownPage(path: string | null): string {
 
 /** The pages, with signing in and out in front of them. */
 export function createConsole(services: Services, guard: Guard, access: Access, log: Logger): Hono<ConsoleEnv> {
-  const app = new Hono<ConsoleEnv>()
+  const app: Hono<ConsoleEnv> = new Hono({ getPath: routedPath(access.publicUrl, () => app.routes) })
+  const base = basePath(access.publicUrl)
 
   function refuse(c: Context<ConsoleEnv>, { status, error }: Refusal, next: string): Response | Promise<Response> {
     if (status !== 403) return showLogin(c, status, { error, next, publicUrl: access.publicUrl })
@@ -44,6 +46,7 @@ export function createConsole(services: Services, guard: Guard, access: Access, 
   }
 
   app.use(HEADERS)
+  if (base) app.use(underBase(base))
   app.get('/assets/:name', serveAsset)
   app.use((c, next) => {
     c.header('cache-control', 'no-store')
@@ -66,7 +69,8 @@ export function createConsole(services: Services, guard: Guard, access: Access, 
     const refusal = await guard.check(c)
     if (!refusal) return next()
     const { pathname, search } = new URL(c.req.url)
-    const wanted = c.req.method === 'GET' ? ownPage(pathname + search) : '/'
+    const path = carriesBase(c) ? pathname.slice(base.length) : pathname
+    const wanted = c.req.method === 'GET' ? ownPage(path + search) : '/'
     // Someone who has only just arrived has made no mistake.
     const arriving = refusal.status === 401 && !c.req.header('authorization')
     return refuse(c, arriving ? { ...refusal, error: '' } : refusal, wanted)

@@ -1,6 +1,7 @@
 import type { HttpBindings } from '@hono/node-server'
 import type { Context, MiddlewareHandler } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
+import { basePath, carriesBase } from './base-path.ts'
 import { readForm } from './form.ts'
 import { isSame, issuePass, isValidPass, sign } from './signing.ts'
 import { createThrottle } from './throttle.ts'
@@ -45,6 +46,15 @@ const FORGED: Refusal = {
 export function createGuard({ adminToken, publicUrl, demoKey }: Access): Guard {
   const throttle = createThrottle()
   const key = demoKey ?? adminToken
+  const base = basePath(publicUrl)
+
+  /** Under PUBLIC_URL the rest of the host is someone else's, and must not get the session. Our own port is all ours. */
+  function cookiePath(c: Context): string {
+    if (!publicUrl) return '/'
+    const { host, origin } = new URL(publicUrl)
+    const atOwnPort = carriesBase(c) && c.req.header('host') !== host && c.req.header('origin') !== origin
+    return atOwnPort ? '/' : base || '/'
+  }
 
   function checkToken(c: Context<{ Bindings: HttpBindings }>, offered: string): Refusal | undefined {
     if (!adminToken) return CLOSED
@@ -91,11 +101,13 @@ export function createGuard({ adminToken, publicUrl, demoKey }: Access): Guard {
         if (refusal) return refusal === WRONG ? { status: 401, error: 'That is not the admin token.' } : refusal
       }
       const secure = [publicUrl, c.req.header('origin')].some((url) => url?.startsWith('https:'))
-      const options = { httpOnly: true, sameSite: 'Lax', secure, maxAge: SESSION_SECONDS } as const
+      const options = { path: cookiePath(c), httpOnly: true, sameSite: 'Lax', secure, maxAge: SESSION_SECONDS } as const
       setCookie(c, SESSION_COOKIE, issuePass(key, 'session', SESSION_SECONDS), options)
       return undefined
     },
-    signOut: (c) => void deleteCookie(c, SESSION_COOKIE),
+    signOut(c) {
+      for (const path of new Set([base || '/', cookiePath(c)])) deleteCookie(c, SESSION_COOKIE, { path })
+    },
   }
 }
 

@@ -1,6 +1,7 @@
 import type { HttpBindings } from '@hono/node-server'
 import { createRoute, type OpenAPIHono, z } from '@hono/zod-openapi'
 import { VERSION } from '../support/package.ts'
+import { basePath } from './base-path.ts'
 import { SESSION_COOKIE } from './guard.ts'
 
 export type Routes = OpenAPIHono<{ Bindings: HttpBindings }>
@@ -40,7 +41,7 @@ export const API_REFUSALS = {
   503: refusal('The database is away or too busy.'),
 }
 
-export function mountOpenApi(app: Routes): void {
+export function mountOpenApi(app: Routes, publicUrl: string | undefined): void {
   app.openAPIRegistry.registerComponent('securitySchemes', 'adminToken', {
     type: 'http',
     scheme: 'bearer',
@@ -65,7 +66,7 @@ export function mountOpenApi(app: Routes): void {
     document ??= app.getOpenAPI31Document({
       openapi: '3.1.0',
       info: { title: 'unitmirror', version: VERSION, description: 'Receives webhooks and reports on the mirror.' },
-      servers: [{ url: '/' }],
+      servers: [{ url: basePath(publicUrl) || '/' }],
       security: [],
     })
     return c.json(document)

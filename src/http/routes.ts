@@ -13,6 +13,7 @@ import { mountAdmin } from './admin.ts'
 import { mountEventsApi } from './api/events.ts'
 import { mountReportsApi } from './api/reports.ts'
 import { mountSyncApi } from './api/sync.ts'
+import { routedPath } from './base-path.ts'
 import { explain } from './failures.ts'
 import { type Access, adminOnly, createGuard, type Guard } from './guard.ts'
 import { mountHealth } from './health.ts'
@@ -53,6 +54,7 @@ function mountConsole(app: Routes, services: Services, guard: Guard, context: We
 export function createRoutes(context: WebContext): Routes {
   const { database, boss, directory, log } = context
   const app: Routes = new OpenAPIHono({
+    getPath: routedPath(context.publicUrl, () => app.routes),
     defaultHook(result) {
       if (!result.success) throw badInput(result.error)
     },
@@ -70,7 +72,7 @@ export function createRoutes(context: WebContext): Routes {
   mountSyncApi(app, services)
   mountEventsApi(app, services)
   mountConsole(app, services, guard, context)
-  mountOpenApi(app)
+  mountOpenApi(app, context.publicUrl)
   app.notFound((c) => c.json({ error: 'No such route.' }, 404))
   app.onError((thrown, c) => {
     const { status, error } = explain(thrown, c, log)
