@@ -21,6 +21,8 @@ return jsonb_build_object('id', pg_temp.id('sub', n), 'billing_period', period, 
     pg_temp.money(rent), pg_temp.ref('utype', n % 400), pg_temp.money(1000), pg_temp.ref('plvl', 1))::jsonb);
 
 insert into unitmirror.connections (id, source, stored, time_zone) values ('bench', 'stora', false, 'Europe/London');
+insert into unitmirror.lists (connection_id, resource, last_success_at)
+select distinct connection_id, resource, now() from reports_base.needed_lists;
 
 insert into stora.sites (connection_id, id, name, raw)
 select 'bench', pg_temp.id('site', n), 'Sample Site ' || n, '{}' from generate_series(0, 39) n;

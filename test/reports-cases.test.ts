@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { REPORTS } from '../src/reports/catalogue.ts'
+import { markListsRead } from './support/lists.ts'
 import { buildCases, line } from './support/report-cases.ts'
 import { storaWorld } from './support/stora.ts'
 
@@ -26,7 +27,9 @@ async function build() {
   await sync('--full')
   const whole = await readAll(sql)
 
-  // The same ids under a connection that has no row of its own, and no sites, unit types or contacts.
+  // The same ids under a connection that has no sites, unit types or contacts.
+  await sql`insert into unitmirror.connections (id, source, stored) values ('orphan', 'stora', true)`
+  await markListsRead(sql)
   const copied = ['units', 'unit_allocations', 'tenancies', 'subscriptions', 'subscription_line_items', 'invoices']
   for (const table of copied) {
     await sql.unsafe(`insert into stora.${table} select (jsonb_populate_record(t, '{"connection_id": "orphan"}')).*
@@ -218,7 +221,7 @@ test('deleted records are left out', async () => {
   expect(await rows('exceptions', 'deleted')).toEqual([])
 })
 
-test('rows show without their site, unit type, contact or connection, and repeated ids do not mix', async () => {
+test('rows show without their site, unit type or contact, and repeated ids do not mix', async () => {
   const orphans = (view, site = 'worked') => rows(view, site, 'orphan')
   expect(await orphans('occupancy')).toMatchObject([
     { site_name: null, currency: 'GBP', units: 3, contracted_rent: 140, potential_rent: null, unpriced_units: 3 },

@@ -10,6 +10,7 @@ import { readOnlyQuery } from '../src/reports/query.ts'
 import { saveReader } from '../src/reports/reader.ts'
 import { cli } from './support/cli.ts'
 import { freshDatabase } from './support/database.ts'
+import { markListsRead } from './support/lists.ts'
 import { requireProgram, systemPostgres, tlsPostgres } from './support/servers.ts'
 import { storaWorld } from './support/stora.ts'
 
@@ -110,6 +111,7 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
   const { sql } = await open((await freshDatabase()).url)
   const unit = (status) => ({ status, site: { id: 'site' } })
   await sql`insert into unitmirror.connections (id, source, stored, time_zone) values ('a', 'stora', true, 'Asia/Tokyo')`
+  await markListsRead(sql)
   await sql`insert into stora.units (connection_id, id, site_id, status, raw, synced_at) values
     ('a', 'u', 'site', 'available', ${sql.json(unit('available'))}, '2025-01-06T00:00Z'),
     ('b', 'u', 'site', 'reserved', ${sql.json(unit('reserved'))}, '2025-02-01T00:00Z')`
@@ -149,8 +151,9 @@ test('the calendar agrees with Postgres at every change of the clocks, and a mis
     from reports_base.calendars(), generate_series(now() - interval '1 year', now(), '30 minutes') as at`)
   expect(agreeing).toBe(true)
 
+  await markListsRead(sql)
   await sql`create or replace view reports_base.invoices as select * from reports_base.stora_invoices union all
-    select 'other', 'site', 'invoice', null, 'issued', now(), null, null, null, 1250, null, null, false, false`
+    select 'America/Nuuk', 'site', 'invoice', null, 'issued', now(), null, null, null, 1250, null, null, false, false`
   expect(await sql`select * from reports.revenue_by_month`).toMatchObject([
     { currency: null, invoiced: '12.50', credited: null, collected: null, tax: null, recognised: null },
   ])

@@ -1,11 +1,12 @@
 import type { Command } from 'commander'
 import { STREAMED } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
+import { assessNeeds } from '../health/report-needs.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import { type Format, formatBatches } from '../reports/formats.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
 import { UsageError } from '../support/errors.ts'
-import { printStream } from './output.ts'
+import { note, printStream } from './output.ts'
 import { runCommand, runWithData } from './run.ts'
 import { type FormatOptions, withFormatOptions } from './sql.ts'
 
@@ -39,7 +40,8 @@ function unknown(what: string, name: string, choices: string[]): UsageError {
 
 async function checkFilter(sql: Sql, { connection, site }: Filter): Promise<void> {
   if (connection !== undefined) {
-    const known = (await sql<{ id: string }[]>`select id from unitmirror.connections order by id`).map(({ id }) => id)
+    const rows = await sql<{ id: string }[]>`select id from unitmirror.connections where removed_at is null order by id`
+    const known = rows.map(({ id }) => id)
     if (!known.includes(connection)) throw unknown('connection named', connection, known)
   }
   if (site === undefined) return
@@ -67,11 +69,20 @@ export function registerReport(program: Command): void {
     .option('--site <site>', 'only this site, by id or name')
   withFormatOptions(command).action((name: string | undefined, options: FormatOptions & Filter) => {
     if (name === undefined) return listReports(options.format)
-    const statement = reportQuery(chosenReport(command, name, options), options)
+    const report = chosenReport(command, name, options)
     return runWithData(options, async ({ database: { sql }, lifetime: { signal } }) => {
-      const batches = checked(readOnlyQuery(sql.within(STREAMED), statement, signal), sql, options)
-      await printStream(formatBatches(options.format, batches), signal)
-      return true
+      const { complete, unread, notices } = await assessNeeds(sql, report.needs, options)
+      // Until the sites are read, a name that matches none of them may still be right.
+      const sitesAreKnown = unread.every(({ subject }) => subject !== 'site_names')
+      const filter = sitesAreKnown ? options : { connection: options.connection }
+      const batches = checked(readOnlyQuery(sql.within(STREAMED), reportQuery(report, options), signal), sql, filter)
+      try {
+        await printStream(formatBatches(options.format, batches), signal)
+      } finally {
+        // Last, where a person sees them after a long table, and also when the reader has left early.
+        for (const { kind, message } of notices) note(`${kind === 'unread' ? 'Error' : 'Warning'}: ${message}`)
+      }
+      return complete
     })
   })
 }

@@ -46,12 +46,17 @@ export const overviewSchema = z.object({
       days_91_plus: figure,
       undated: figure,
       over_30_days: figure,
-      customers: z.int(),
-      unknowns: z.int().describe('Invoices with an unknown status or no amount, which are not in the balance.'),
+      customers: z.int().nullable(),
+      unknowns: z
+        .int()
+        .nullable()
+        .describe('Invoices with an unknown status or no amount, which are not in the balance.'),
     }),
   ),
-  exceptions: z.array(z.object({ kind: z.string(), currency, count: z.int(), amount: figure })),
-  daily_occupancy: z.array(z.object({ day: date, unit_occupancy_pct: figure, record_begins: date })),
+  exceptions: z
+    .array(z.object({ kind: z.string(), currency, count: z.int(), amount: figure }))
+    .describe('Those found in the lists that have been read.'),
+  daily_occupancy: z.array(z.object({ day: date, unit_occupancy_pct: figure, record_begins: date.nullable() })),
   monthly_moves: z.array(z.object({ month: date, move_ins: figure, move_outs: figure, closing: figure })),
   monthly_mrr: z.array(
     z.object({ month: date, currency, opening: figure, closing: figure, record_begins: date.nullable() }),

@@ -1,4 +1,6 @@
 import type { Sql } from '../db/client.ts'
+import type { NeededList } from '../health/report-needs.ts'
+import { REPORTS, type Subject } from '../reports/catalogue.ts'
 import { readOnlyQuery } from '../reports/query.ts'
 import type { Overview } from './overview-schema.ts'
 import type { Scope } from './scope.ts'
@@ -12,77 +14,107 @@ const TODAY = `(select min((now() at time zone time_zone)::date) from unitmirror
   where id in (select connection_id from chosen))`
 const LAST_MONTHS = `month between date_trunc('month', ${TODAY}::timestamp) - interval '12 months' and ${TODAY}`
 
+/**
+ * A figure over several sites is null unless all of them have these subjects. Their nulls alone would not show that,
+ * since a site whose list is unread may have no row at all. $3 holds the subjects that some chosen site lacks.
+ */
+function whole(figure: string, ...subjects: Subject[]): string {
+  return `case when not string_to_array($3, ',') && '{${subjects}}' then ${figure} end`
+}
+
+/** For a part that also has a row for each site, which stands as the view gives it. */
+function total(figure: string, ...subjects: Subject[]): string {
+  return `case when grouping(site_id) = 0 then ${figure} else ${whole(figure, ...subjects)} end`
+}
+
+/** A sum of each column, under its own name. */
+function sums(guard: typeof whole, subject: Subject, columns: string[]): string {
+  return columns.map((column) => `${guard(`sum(${column})`, subject)} as ${column}`).join(', ')
+}
+
+/** The rent of units with no list price is on neither side of this ratio. */
+const ECONOMIC_OCCUPANCY = `case when grouping(currency) = 0 then reports_base.percent(
+  sum(case when unpriced_units = 0 then contracted_rent else economic_occupancy_pct * potential_rent / 100 end)
+    filter (where economic_occupancy_pct is not null),
+  sum(potential_rent) filter (where economic_occupancy_pct is not null)) end`
+const UNIT_OCCUPANCY = 'reports_base.percent(sum(occupied_units), sum(units))'
+const DEBTORS =
+  'case when count(balance) > 0 then count(distinct (connection_id, customer_id)) filter (where balance > 0) end'
+
 /** Each part's view, and what to select from `chosen`: its rows for the connection and site. */
 const PARTS: Record<keyof Overview, [view: string, select: string]> = {
   occupancy: [
     'occupancy',
     `select ${PLACE}, grouping(currency) = 1 as is_portfolio,
-      sum(units) as units, sum(occupied_units) as occupied_units, sum(available_units) as available_units,
-      reports_base.percent(sum(occupied_units), sum(units)) as unit_occupancy_pct,
-      reports_base.percent(sum(occupied_area_sq_ft), sum(area_sq_ft)) as area_occupancy_pct,
-      case when grouping(currency) = 0 then reports_base.percent(
-        -- The rent of units with no list price is on neither side of this ratio.
-        sum(case when unpriced_units = 0 then contracted_rent else economic_occupancy_pct * potential_rent / 100 end)
-          filter (where economic_occupancy_pct is not null),
-        sum(potential_rent) filter (where economic_occupancy_pct is not null)) end as economic_occupancy_pct
+      ${sums(total, 'units', ['units', 'occupied_units', 'available_units'])},
+      ${total(UNIT_OCCUPANCY, 'units')} as unit_occupancy_pct,
+      ${total('reports_base.percent(sum(occupied_area_sq_ft), sum(area_sq_ft))', 'areas')} as area_occupancy_pct,
+      ${total(ECONOMIC_OCCUPANCY, 'list_prices', 'unit_rents')} as economic_occupancy_pct
     from chosen group by grouping sets (${EACH_SITE}, ()) ${BY_NAME}`,
   ],
   mrr: [
     'mrr',
-    `select ${PLACE}, sum(mrr) as mrr, sum(subscriptions) as subscriptions,
+    `select ${PLACE}, ${sums(total, 'subscriptions', ['mrr', 'subscriptions'])},
       sum(greatest((mrr is null)::int, unknown_period_subscriptions + unpriced_subscriptions)) as unknowns
     from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
   ],
   arrears: [
     'aged_receivables',
-    `select ${PLACE}, sum(balance) as balance, sum(days_0_30) as days_0_30, sum(days_31_60) as days_31_60,
-      sum(days_61_90) as days_61_90, sum(days_91_plus) as days_91_plus, sum(undated) as undated,
-      sum(days_31_60 + days_61_90 + days_91_plus) as over_30_days,
-      count(distinct (connection_id, customer_id)) filter (where balance > 0) as customers,
-      coalesce(sum(unknown_invoices), 0) as unknowns
+    `select ${PLACE}, ${sums(total, 'debts', ['balance', 'days_0_30', 'days_31_60', 'days_61_90', 'days_91_plus', 'undated'])},
+      ${total('sum(days_31_60 + days_61_90 + days_91_plus)', 'debts')} as over_30_days,
+      ${total(DEBTORS, 'debts')} as customers, ${total('sum(unknown_invoices)', 'debts')} as unknowns
     from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
   ],
   exceptions: [
     'exceptions',
-    'select kind, currency, count(*), sum(amount) as amount from chosen group by 1, 2 order by 3 desc, 1, 2',
+    `select kind, currency, count(*),
+      case when count(amount) = count(*) then sum(amount) else ${whole('sum(amount)', 'list_prices')} end as amount
+    from chosen group by 1, 2 order by 3 desc, 1, 2`,
   ],
   daily_occupancy: [
     'occupancy_daily',
-    `select day, reports_base.percent(sum(occupied_units), sum(units)) as unit_occupancy_pct,
+    `select day, ${whole(UNIT_OCCUPANCY, 'units')} as unit_occupancy_pct,
       min(record_begins) as record_begins
     from chosen where day between ${TODAY} - 365 and ${TODAY} group by 1 order by 1`,
   ],
   monthly_moves: [
     'moves_by_month',
-    `select month, sum(move_ins) as move_ins, sum(move_outs) as move_outs, sum(closing) as closing
+    `select month, ${sums(whole, 'rentals', ['move_ins', 'move_outs', 'closing'])}
     from chosen where ${LAST_MONTHS} group by 1 order by 1`,
   ],
   monthly_mrr: [
     'mrr_movements',
-    `select month, currency, sum(opening) as opening, sum(closing) as closing, max(record_begins) as record_begins
+    `select month, currency, ${sums(whole, 'subscriptions', ['opening', 'closing'])}, max(record_begins) as record_begins
     from chosen where ${LAST_MONTHS} group by 1, 2 order by 1, 2`,
   ],
   monthly_revenue: [
     'revenue_by_month',
-    `select month, currency, sum(invoiced) as invoiced, sum(collected) as collected
+    `select month, currency, ${sums(whole, 'invoices', ['invoiced'])},
+      -- Not every vendor tells of payments.
+      case when count(collected) = count(*) then ${whole('sum(collected)', 'invoices')} end as collected
     from chosen where ${LAST_MONTHS} group by 1, 2 order by 1, 2`,
   ],
 }
+
+const VIEWS = Object.values(PARTS).map(([view]) => view)
+export const OVERVIEW_NEEDS = [...new Set(REPORTS.flatMap(({ name, needs }) => (VIEWS.includes(name) ? needs : [])))]
 
 /** One query at a time, so that a page takes one connection and stops as soon as its reader has left. */
 export async function readOverview(
   sql: Sql,
   { connection = '', site = '' }: Scope,
+  unread: NeededList[],
   signal: AbortSignal,
 ): Promise<Overview> {
   const overview: Record<string, unknown> = {}
+  const values = [connection, site, [...new Set(unread.map((list) => list.subject))].join()]
   for (const [part, [view, select]] of Object.entries(PARTS)) {
     signal.throwIfAborted()
     // Materialized for the reason given in reportQuery.
     const text = `with report as materialized (select * from reports.${view}),
       chosen as (select * from report where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
       select coalesce(json_agg(part), '[]') from (${select}) as part`
-    for await (const { rows } of readOnlyQuery(sql, { text, values: [connection, site], small: true }, signal)) {
+    for await (const { rows } of readOnlyQuery(sql, { text, values, small: true }, signal)) {
       overview[part] = JSON.parse(String(rows[0]?.[0]))
     }
   }

@@ -3,6 +3,7 @@ import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
 import { onlyRow, type Sql } from '../db/client.ts'
+import { type Assessment, assessNeeds } from '../health/report-needs.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import { formatBatches } from '../reports/formats.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
@@ -33,6 +34,7 @@ export interface ChosenReport {
   definition: string | null
   columns: Column[]
   sites: Site[]
+  assessment: Assessment
 }
 
 export async function chooseReport(sql: Sql, name: string, input: ReportInput): Promise<ChosenReport> {
@@ -52,7 +54,8 @@ export async function chooseReport(sql: Sql, name: string, input: ReportInput): 
     })
   }
   const options = { connection, site, sort: sort ? { column: sort, descending: order === 'desc' } : undefined }
-  return { report, options, definition, columns, sites: await checkScope(sql, input) }
+  const sites = await checkScope(sql, input)
+  return { report, options, definition, columns, sites, assessment: await assessNeeds(sql, report.needs, options) }
 }
 
 /** One more row than the page holds, which shows whether there is a next one. */
@@ -69,14 +72,17 @@ export function pageOfReport(
 export async function csvDownload<Env extends { Bindings: HttpBindings }>(
   c: Context<Env>,
   { downloads }: Services,
-  { report, options }: ChosenReport,
+  { report, options, assessment: { complete } }: ChosenReport,
 ): Promise<Response> {
   const statement = reportQuery(report, options)
   const body = await streamed(c.env.outgoing, (signal) =>
     formatBatches('csv', readOnlyQuery(downloads, statement, signal)),
   )
+  // The file has no place for a notice, and a person sees only its name.
+  const name = `${report.name}-${new Date().toISOString().slice(0, 10)}${complete ? '' : '-incomplete'}.csv`
   return c.body(body, 200, {
     'content-type': 'text/csv; charset=utf-8',
-    'content-disposition': `attachment; filename="${report.name}-${new Date().toISOString().slice(0, 10)}.csv"`,
+    'content-disposition': `attachment; filename="${name}"`,
+    'x-report-complete': String(complete),
   })
 }

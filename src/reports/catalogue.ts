@@ -1,6 +1,24 @@
 import { quoteName } from '../db/client.ts'
 import type { Query } from './query.ts'
 
+/** What figures are about. views/12-lists.sql gives each vendor's lists for each. */
+export type Subject =
+  | 'site_names'
+  | 'site_currencies'
+  | 'customers'
+  | 'unit_type_names'
+  | 'units'
+  | 'areas'
+  | 'list_prices'
+  | 'rentals'
+  | 'allocations'
+  | 'subscriptions'
+  | 'unit_rents'
+  | 'debts'
+  | 'invoices'
+  | 'credits'
+  | 'orders'
+
 export interface Report {
   /** The view in schema `reports`. */
   name: string
@@ -9,6 +27,8 @@ export interface Report {
   /** The default ORDER BY. It tells all rows apart, so that pages neither repeat nor skip one. */
   order: string
   bySite: boolean
+  /** Every subject without which the report would lack a row or a value. */
+  needs: Subject[]
 }
 
 export interface ReportOptions {
@@ -21,46 +41,61 @@ export interface ReportOptions {
 }
 
 const SITE = 'site_name, connection_id, site_id, currency'
+const UNIT_FIGURES: Subject[] = ['units', 'areas', 'list_prices', 'unit_rents']
 
-function bySite(name: string, title: string, summary: string, order: string): Report {
-  return { name, title, summary, order, bySite: true }
+function bySite(name: string, title: string, summary: string, order: string, needs: Subject[]): Report {
+  return { name, title, summary, order, bySite: true, needs: ['site_names', ...needs] }
 }
 
 export const REPORTS: Report[] = [
-  bySite('occupancy', 'Occupancy', 'How full each site is, by units, area and rent', SITE),
+  bySite('occupancy', 'Occupancy', 'How full each site is, by units, area and rent', SITE, UNIT_FIGURES),
   bySite(
     'occupancy_by_unit_type',
     'Occupancy by unit type',
     'How full each size is, and how its rents compare with the list price',
     `${SITE}, area_sq_ft / units, unit_type_name, unit_type_id`,
+    [...UNIT_FIGURES, 'unit_type_names'],
   ),
-  bySite('occupancy_daily', 'Daily occupancy', 'Occupancy on each day since our record began', `day desc, ${SITE}`),
+  bySite('occupancy_daily', 'Daily occupancy', 'Occupancy on each day since our record began', `day desc, ${SITE}`, [
+    'units',
+    'areas',
+  ]),
   bySite(
     'rent_roll',
     'Rent roll',
     'Every let unit, with its customer, rent and balance',
     `${SITE}, unit_name, unit_id`,
+    [...UNIT_FIGURES, 'unit_type_names', 'allocations', 'customers', 'debts'],
   ),
-  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE),
-  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', `month desc, ${SITE}`),
+  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE, ['subscriptions', 'site_currencies']),
+  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', `month desc, ${SITE}`, [
+    'subscriptions',
+  ]),
   bySite(
     'aged_receivables',
     'Aged receivables',
     'Who owes what, and for how long',
-    `balance desc, ${SITE}, customer_id`,
+    `balance desc nulls last, ${SITE}, customer_id`,
+    ['debts', 'customers'],
   ),
   bySite(
     'revenue_by_month',
     'Revenue by month',
     'Invoiced, credited, collected, tax and recognised revenue',
     `month desc, ${SITE}`,
+    ['invoices', 'credits'],
   ),
-  bySite('moves_by_month', 'Moves by month', 'Move-ins, move-outs, churn and length of stay', `month desc, ${SITE}`),
+  bySite('moves_by_month', 'Moves by month', 'Move-ins, move-outs, churn and length of stay', `month desc, ${SITE}`, [
+    'rentals',
+    'subscriptions',
+    'site_currencies',
+  ]),
   bySite(
     'exceptions',
     'Exceptions',
     'What needs attention, and the money at stake',
     `amount desc nulls last, kind, ${SITE}, record_id, detail`,
+    ['units', 'list_prices', 'allocations', 'unit_rents', 'debts', 'orders', 'customers'],
   ),
   {
     name: 'sync_health',
@@ -68,6 +103,7 @@ export const REPORTS: Report[] = [
     summary: 'How fresh each resource is',
     order: 'connection_id, resource, scope',
     bySite: false,
+    needs: [],
   },
 ]
 

@@ -1,7 +1,8 @@
+import { assessNeeds, covers } from '../../health/report-needs.ts'
 import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { parseInput } from '../../queries/input.ts'
-import { readOverview } from '../../queries/overview.ts'
+import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
 import { checkScope, scopeInput } from '../../queries/scope.ts'
 import type { Services } from '../../queries/services.ts'
 import { link } from '../links.ts'
@@ -21,9 +22,11 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
   const all = await readStatus(sql)
   if (all.length === 0) return render(c, FRAME, [<Heading title="Overview" />, <NoConnection />])
   const statuses = all.filter(({ id }) => id === (scope.connection ?? id))
+  const { unread, notices } = await assessNeeds(sql, OVERVIEW_NEEDS, scope, all)
   const figures: Figures = {
-    ...(await readOverview(reports, scope, untilClosed(c.env.outgoing))),
-    complete: statuses.every(({ resources }) => resources.length > 0 && resources.every((r) => r.last_success_at)),
+    ...(await readOverview(reports, scope, unread, untilClosed(c.env.outgoing))),
+    knows: (subjects, place) =>
+      !unread.some((list) => subjects.includes(list.subject) && (!place || covers(list, place))),
     reportLink: (name) => link(`/reports/${name}`, scope),
   }
   return render(
@@ -34,7 +37,7 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
         <Freshness statuses={statuses} />
         <ScopeMenu scope={scope} connections={all.map(({ id }) => id)} sites={sites} link={(to) => link('/', to)} />
       </Heading>
-      <Caveats statuses={statuses} />
+      <Caveats statuses={statuses} notices={notices} />
       <Tiles {...figures} />
       <div class="columns">
         <OccupancyTrend {...figures} />

@@ -55,7 +55,7 @@ function SortHeader({ column, path, input }: { column: Column; path: string; inp
 export async function reportPage(c: PageContext, services: Services): Promise<Response> {
   const { page, ...input } = parseInput(pagedReportInput, c.req.query())
   const chosen = await chooseReport(services.sql, parseInput(reportKey, c.req.param()).name, input)
-  const { report, definition } = chosen
+  const { report, definition, assessment } = chosen
   const statuses = await readStatus(services.sql)
   const found: Row[] = []
   for await (const batch of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, untilClosed(c.env.outgoing))) {
@@ -94,7 +94,9 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   )
   const empty = (
     <div class="card">
-      <Empty title={page > 1 ? 'The report has fewer pages' : 'Nothing to report'}>
+      <Empty
+        title={page > 1 ? 'The report has fewer pages' : assessment.complete ? 'Nothing to report' : 'Not known yet'}
+      >
         {page > 1 || input.connection || input.site ? (
           <a href={path}>Show it from the start, for all sites</a>
         ) : (
@@ -118,7 +120,7 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
           Download CSV
         </a>
       </Heading>
-      <Caveats statuses={statuses.filter(({ id }) => id === (input.connection ?? id))} />
+      <Caveats statuses={statuses.filter(({ id }) => id === (input.connection ?? id))} notices={assessment.notices} />
       {rows.length > 0 ? table : statuses.length > 0 ? empty : <NoConnection />}
       <details class="definition">
         <summary>How it is worked out</summary>

@@ -1,3 +1,4 @@
+import { Empty } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
 
 export interface Series {
@@ -19,6 +20,9 @@ interface ChartProps {
 
 /** Drawn by assets/charts.js. The label gives a screen reader the latest of the same figures. */
 export function Chart(chart: ChartProps): Markup {
+  // Bare axes would look like a row of noughts.
+  if (chart.series.every(({ values }) => values.every((value) => value === null)))
+    return <Empty title="Not known yet">Not everything has been read from the vendor.</Empty>
   const spoken = ({ label, texts }: Series): string => {
     const points = texts.map((text, index) => `${chart.labels[index]} ${text}`)
     return `${label}: ${points.slice(-12).join(', ')}.`

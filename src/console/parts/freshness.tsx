@@ -1,3 +1,4 @@
+import type { Assessment } from '../../health/report-needs.ts'
 import type { ConnectionStatus } from '../../health/status.ts'
 import { ago } from '../../support/words.ts'
 import { Notice, Prose } from './blocks.tsx'
@@ -45,19 +46,26 @@ export function Problems({ status }: { status: ConnectionStatus }): Markup | nul
   )
 }
 
-/** Everything that a reader of figures should know first: connections in trouble, and resources that we may not read. */
-export function Caveats({ statuses }: { statuses: ConnectionStatus[] }): Markup {
+/** Everything that a reader of figures should know first: what they lack, and connections in trouble. */
+export function Caveats({ statuses, notices }: { statuses: ConnectionStatus[] } & Pick<Assessment, 'notices'>): Markup {
   return (
     <>
       {statuses.map((status) => {
-        const skipped = new Set(status.resources.filter((r) => r.state === 'skipped').map((r) => r.resource))
+        // Problems tells of the rest.
+        const shown = notices.filter(
+          ({ connection_id, kind }) => connection_id === status.id && (kind === 'unread' || status.healthy),
+        )
         return (
           <>
             <Problems status={status} />
-            {skipped.size > 0 && (
-              <Notice tone="plain">
-                {status.id} does not let us read {[...skipped].join(', ')}; figures that need them are incomplete.{' '}
-                <a href="/sync">See what to grant</a>.
+            {shown.length > 0 && (
+              <Notice tone="warn">
+                {shown.slice(0, MOST_PROBLEMS).map(({ message }) => (
+                  <p>
+                    <Prose text={message} />
+                  </p>
+                ))}
+                <a href="/sync">See the state of every resource</a>
               </Notice>
             )}
           </>

@@ -5,7 +5,7 @@ import { DASH, money, number, percent } from '../display.ts'
 import { link } from '../links.ts'
 import { Card, Empty, Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
-import type { Figures } from './tiles.tsx'
+import { EXCEPTION_CHECKS, type Figures } from './tiles.tsx'
 
 type Place = Pick<Overview['mrr'][number], 'is_total' | 'connection_id' | 'site_id' | 'site_name' | 'currency'>
 
@@ -15,9 +15,13 @@ function headers(first: string, figures: string[]): Markup[] {
   return [<th>{first}</th>, ...figures.map((label) => <th class="number">{label}</th>)]
 }
 
-export function Exceptions({ exceptions, complete, reportLink }: Figures): Markup {
+export function Exceptions({ exceptions, knows, reportLink }: Figures): Markup {
+  const complete = knows(EXCEPTION_CHECKS)
   return (
-    <Card title="Exceptions" aside={<a href={reportLink('exceptions')}>See each one</a>}>
+    <Card
+      title={complete ? 'Exceptions' : 'Exceptions found so far'}
+      aside={<a href={reportLink('exceptions')}>See each one</a>}
+    >
       {exceptions.length === 0 ? (
         <Empty title={complete ? 'Nothing needs attention' : 'None found so far'}>
           {complete ? 'Units, billing and overlocks agree.' : 'Not everything has been read from the vendor.'}
@@ -44,7 +48,7 @@ export function Exceptions({ exceptions, complete, reportLink }: Figures): Marku
   )
 }
 
-export function Sites({ occupancy, mrr, arrears, complete, reportLink }: Figures): Markup | null {
+export function Sites({ occupancy, mrr, arrears, knows, reportLink }: Figures): Markup | null {
   const places = new Map(
     [...occupancy, ...mrr, ...arrears].filter((row) => !row.is_total).map((row) => [keyOf(row), row]),
   )
@@ -66,7 +70,11 @@ export function Sites({ occupancy, mrr, arrears, complete, reportLink }: Figures
           const cells = [
             percent(units?.unit_occupancy_pct),
             money(mrr.find(here)?.mrr, currency, 'whole'),
-            owed ? money(owed.balance, currency, 'whole') : complete ? 'None' : DASH,
+            owed
+              ? money(owed.balance, currency, 'whole')
+              : knows(['debts'], { connection_id, site_id })
+                ? 'None'
+                : DASH,
             percent(units?.area_occupancy_pct),
             percent(units?.economic_occupancy_pct),
             number(units?.available_units),

@@ -1,14 +1,18 @@
 import type { Child } from 'hono/jsx'
 import type { Overview } from '../../queries/overview-schema.ts'
+import type { Subject } from '../../reports/catalogue.ts'
 import { counted } from '../../support/words.ts'
 import { DASH, money, number, percent } from '../display.ts'
 import type { Markup } from './layout.tsx'
 
 export interface Figures extends Overview {
-  /** Every resource has been read, so that no rows means none rather than not known. */
-  complete: boolean
+  /** Whether these have been read, at one site or at all that are shown, so that no rows means none. */
+  knows(subjects: Subject[], place?: { connection_id: string | null; site_id: string | null }): boolean
   reportLink(name: string): string
 }
+
+/** What it takes to find every exception. Names and list prices only describe them. */
+export const EXCEPTION_CHECKS: Subject[] = ['unit_rents', 'debts', 'orders']
 
 function Tile(props: { label: string; href: string; children: Child }): Markup {
   return (
@@ -28,7 +32,12 @@ function Figure({ value, notes = [] }: { value: string; notes?: (string | false)
   )
 }
 
-function OccupancyFigure({ occupancy }: Figures): Markup {
+function NotKnown(): Markup {
+  return <Figure value={DASH} notes={['Not known until its lists are read']} />
+}
+
+function OccupancyFigure({ occupancy, knows }: Figures): Markup {
+  if (!knows(['units'])) return <NotKnown />
   const all = occupancy.find((row) => row.is_portfolio)
   if (!all?.units) return <Figure value={DASH} notes={['No units in the mirror']} />
   const [only, another] = occupancy.filter((row) => row.is_total && !row.is_portfolio)
@@ -40,8 +49,9 @@ function OccupancyFigure({ occupancy }: Figures): Markup {
   return <Figure value={percent(all.unit_occupancy_pct)} notes={notes} />
 }
 
-function MrrFigures({ mrr, monthly_mrr, complete }: Figures): Markup {
-  const totals = mrr.filter((row) => row.is_total && (row.subscriptions !== 0 || (complete && row.currency)))
+function MrrFigures({ mrr, monthly_mrr, knows }: Figures): Markup {
+  if (!knows(['subscriptions'])) return <NotKnown />
+  const totals = mrr.filter((row) => row.is_total && (row.subscriptions !== 0 || row.currency))
   if (totals.length === 0) return <Figure value={DASH} />
   return (
     <>
@@ -63,16 +73,17 @@ function MrrFigures({ mrr, monthly_mrr, complete }: Figures): Markup {
   )
 }
 
-function ArrearsFigures({ arrears, complete }: Figures): Markup {
+function ArrearsFigures({ arrears, knows }: Figures): Markup {
+  if (!knows(['debts'])) return <NotKnown />
   const totals = arrears.filter((row) => row.is_total)
-  if (totals.length === 0) return <Figure value={complete ? 'None' : DASH} />
+  if (totals.length === 0) return <Figure value="None" />
   return (
     <>
       {totals.map(({ currency, balance, over_30_days, customers, unknowns }) => {
         const notes = [
-          `Owed by ${counted(customers, 'customer')}`,
+          customers !== null && `Owed by ${counted(customers, 'customer')}`,
           `${money(over_30_days, currency, 'whole')} is over 30 days old`,
-          unknowns > 0 && `Leaves out ${counted(unknowns, 'unclear invoice')}`,
+          unknowns !== null && unknowns > 0 && `Leaves out ${counted(unknowns, 'unclear invoice')}`,
         ]
         return <Figure value={money(balance, currency, 'whole')} notes={notes} />
       })}
@@ -80,9 +91,16 @@ function ArrearsFigures({ arrears, complete }: Figures): Markup {
   )
 }
 
+function ExceptionsFigure({ exceptions, knows }: Figures): Markup {
+  const found = exceptions.reduce((sum, row) => sum + row.count, 0)
+  if (!knows(EXCEPTION_CHECKS))
+    return found > 0 ? <Figure value={DASH} notes={[`${number(found)} found so far`]} /> : <NotKnown />
+  if (found === 0) return <Figure value="None" />
+  return <Figure value={number(found)} notes={['Units, orders and accounts for someone to look at']} />
+}
+
 export function Tiles(figures: Figures): Markup {
-  const { reportLink, complete } = figures
-  const exceptions = figures.exceptions.reduce((sum, row) => sum + row.count, 0)
+  const { reportLink } = figures
   return (
     <div class="tiles">
       <Tile label="Unit occupancy" href={reportLink('occupancy')}>
@@ -95,10 +113,7 @@ export function Tiles(figures: Figures): Markup {
         <ArrearsFigures {...figures} />
       </Tile>
       <Tile label="Exceptions" href={reportLink('exceptions')}>
-        <Figure
-          value={exceptions > 0 ? number(exceptions) : complete ? 'None' : DASH}
-          notes={[exceptions > 0 && 'Units, orders and accounts for someone to look at']}
-        />
+        <ExceptionsFigure {...figures} />
       </Tile>
     </div>
   )

@@ -40,7 +40,8 @@ function perCurrency<Row extends { currency: string | null }>(
 }
 
 export function OccupancyTrend({ daily_occupancy: days, monthly_moves: moves, reportLink }: Figures): Markup | null {
-  const begins = days[0] && `The daily occupancy record begins on ${calendarDate(days[0].record_begins, 'day')}.`
+  const begins =
+    days[0]?.record_begins && `The daily occupancy record begins on ${calendarDate(days[0].record_begins, 'day')}.`
   const aside = <a href={reportLink('occupancy_daily')}>Daily occupancy</a>
   if (days.length < ENOUGH_DAYS && moves.length > 0) {
     const rentals = moves.map((row) => row.closing)

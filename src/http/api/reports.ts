@@ -1,8 +1,9 @@
 import { text } from 'node:stream/consumers'
 import { createRoute, z } from '@hono/zod-openapi'
+import { assessNeeds, NOTICE_KINDS } from '../../health/report-needs.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, wholeNumber } from '../../queries/input.ts'
-import { readOverview } from '../../queries/overview.ts'
+import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
 import { overviewSchema } from '../../queries/overview-schema.ts'
 import {
   chooseReport,
@@ -18,6 +19,20 @@ import { REPORTS } from '../../reports/catalogue.ts'
 import { formatBatches } from '../../reports/formats.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 
+const trust = {
+  complete: z.boolean().describe('False while a list that the figures need has never been read to its end.'),
+  notices: z.array(
+    z.object({
+      kind: z
+        .enum(NOTICE_KINDS)
+        .describe('A needed list is unread or behind, or the connection is otherwise unhealthy.'),
+      connection_id: z.string(),
+      resources: z.array(z.string()),
+      message: z.string().describe('The cause and the remedy.'),
+    }),
+  ),
+}
+
 const overview = createRoute({
   method: 'get',
   path: '/api/overview',
@@ -27,7 +42,7 @@ const overview = createRoute({
     'Money is in major units and kept apart by currency. Null means not known. /api/status says how fresh it is.',
   security: ADMIN_SECURITY,
   request: { query: scopeInput },
-  responses: { 200: json('The figures.', overviewSchema), ...API_REFUSALS },
+  responses: { 200: json('The figures.', overviewSchema.extend(trust)), ...API_REFUSALS },
 })
 
 const list = createRoute({
@@ -50,6 +65,7 @@ const reportPage = z.object({
   columns: z.array(z.object({ name: z.string(), type: z.string() })),
   rows: z.array(z.looseObject({})),
   more: z.boolean(),
+  ...trust,
 })
 
 const show = createRoute({
@@ -69,7 +85,14 @@ const download = createRoute({
   summary: 'A whole report, streamed as CSV',
   security: ADMIN_SECURITY,
   request: { params: reportKey, query: reportInput },
-  responses: { 200: { description: 'The file.', content: { 'text/csv': { schema: z.string() } } }, ...API_REFUSALS },
+  responses: {
+    200: {
+      description: 'The file.',
+      headers: z.object({ 'X-Report-Complete': trust.complete }),
+      content: { 'text/csv': { schema: z.string() } },
+    },
+    ...API_REFUSALS,
+  },
 })
 
 export function mountReportsApi(app: Routes, services: Services): void {
@@ -77,7 +100,9 @@ export function mountReportsApi(app: Routes, services: Services): void {
   app.openapi(overview, async (c) => {
     const scope = c.req.valid('query')
     await checkScope(sql, scope)
-    return c.json(await readOverview(services.reports, scope, untilClosed(c.env.outgoing)), 200)
+    const { complete, unread, notices } = await assessNeeds(sql, OVERVIEW_NEEDS, scope)
+    const figures = await readOverview(services.reports, scope, unread, untilClosed(c.env.outgoing))
+    return c.json({ ...figures, complete, notices }, 200)
   })
   app.openapi(list, (c) =>
     c.json({ reports: REPORTS.map(({ name, title, summary }) => ({ name, title, summary })) }, 200),
@@ -88,7 +113,8 @@ export function mountReportsApi(app: Routes, services: Services): void {
     const batches = pageOfReport(services, chosen, { page, size }, untilClosed(c.env.outgoing))
     const rows: Record<string, string>[] = JSON.parse(await text(formatBatches('json', batches)))
     const { definition, columns } = chosen
-    return c.json({ definition, columns, rows: rows.slice(0, size), more: rows.length > size }, 200)
+    const { complete, notices } = chosen.assessment
+    return c.json({ definition, columns, rows: rows.slice(0, size), more: rows.length > size, complete, notices }, 200)
   })
   app.openapi(download, async (c) =>
     csvDownload(c, services, await chooseReport(sql, c.req.valid('param').name, c.req.valid('query'))),

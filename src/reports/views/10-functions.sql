@@ -58,3 +58,8 @@ begin
 exception when data_exception then
   return null;
 end $$;
+
+-- With one connection, the planner expects a plain `<> all` to leave no rows, and then joins in quadratic time.
+create or replace function reports_base.unless_among(id text, ids text[]) returns boolean
+language sql immutable parallel safe
+return nullif(id = any (ids), true);

@@ -14,7 +14,8 @@ select connection_id, facility_id as site_id, f.name as site_name, u.currency
 from (select * from storedge.facilities where deleted_at is null) as f
 full join (
   select connection_id, facility_id, min(currency) as currency from storedge.units where deleted_at is null group by 1, 2
-) as u using (connection_id, facility_id);
+) as u using (connection_id, facility_id)
+where reports_base.unless_retired(connection_id, facility_id, (select places from reports_base.retired)) is not null;
 
 create or replace view reports_base.storedge_customers as
 select
@@ -29,7 +30,9 @@ select
   connection_id, facility_id, id, tenant_id, unit_id, currency, current_rate_minor, current_account_balance_minor,
   paid_through, synced_at, coalesce(moved_in_at, synced_at) as starts_at,
   coalesce(closed_on, case when not active then synced_at end) as ends_at
-from storedge.ledgers where deleted_at is null;
+from storedge.ledgers
+where deleted_at is null
+  and reports_base.unless_retired(connection_id, facility_id, (select places from reports_base.retired)) is not null;
 
 create or replace view reports_base.storedge_units as
 select
@@ -47,21 +50,25 @@ select
   false as shows_overlock
 from storedge.units u
 left join storedge.unit_types t on (t.connection_id, t.id) = (u.connection_id, u.unit_type_id)
-where u.deleted_at is null;
+where u.deleted_at is null
+  and reports_base.unless_retired(u.connection_id, u.facility_id, (select places from reports_base.retired)) is not null;
 
 create or replace view reports_base.storedge_unit_versions as
 select
   connection_id, facility_id as site_id, reports_base.storedge_unit_state(status, unrentable) as state,
   coalesce(area, width * length) as area_sq_ft, synced_at - sync_delay as valid_from,
   null::timestamptz as valid_to
-from storedge.units where deleted_at is null
+from storedge.units
+where deleted_at is null
+  and reports_base.unless_retired(connection_id, facility_id, (select places from reports_base.retired)) is not null
 union all
 select
   p.connection_id, u.facility_id, reports_base.storedge_unit_state(p.raw->>'status', p.raw->'unrentable' = 'true'),
   coalesce(reports_base.number_in(p.raw->'area'), u.area, u.width * u.length), p.valid_from, p.valid_to
 from unitmirror.past_versions p
 join storedge.units u using (connection_id, id)
-where p.resource = 'units' and not p.deleted;
+where p.resource = 'units' and not p.deleted
+  and reports_base.unless_retired(u.connection_id, u.facility_id, (select places from reports_base.retired)) is not null;
 
 create or replace view reports_base.storedge_rentals as
 select connection_id, facility_id as site_id, id as rental_id, tenant_id as customer_id, starts_at, ends_at
@@ -117,7 +124,8 @@ left join (
   select connection_id, invoice_id, sum(tax_total_minor)::bigint as tax_minor from storedge.invoice_line_items group by 1, 2
 ) as lines on (lines.connection_id, lines.invoice_id) = (i.connection_id, i.id)
 left join unitmirror.connections c on c.id = i.connection_id
-where i.deleted_at is null and i.status is distinct from 'draft';
+where i.deleted_at is null and i.status is distinct from 'draft'
+  and reports_base.unless_retired(i.connection_id, i.facility_id, (select places from reports_base.retired)) is not null;
 
 create or replace view reports_base.storedge_receivables as
 select

@@ -1,15 +1,10 @@
 -- The reports read these views and no vendor's table. A vendor adds `union all select * from ...` to each view that
 -- it can fill, with the same column types, and gives null for a measure that it cannot supply. Ids are unique within
--- a connection, and deleted records are left out.
+-- a connection, and deleted records are left out. 12-lists.sql says which of a vendor's lists each subject needs.
 
 create or replace view reports_base.removed as
 select array(select id from unitmirror.connections where removed_at is not null) as ids;
 comment on view reports_base.removed is 'Removed connections are no longer kept up to date, so no report counts them.';
-
--- With one connection, the planner expects a plain `<> all` to leave no rows, and then joins in quadratic time.
-create or replace function reports_base.unless_among(id text, ids text[]) returns boolean
-language sql immutable parallel safe
-return nullif(id = any (ids), true);
 
 create or replace view reports_base.sites as
 select * from (

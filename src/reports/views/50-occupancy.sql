@@ -2,18 +2,31 @@ create or replace view reports_base.occupancy as
 with sums as (
   select
     grouping(unit_type_id) = 1 as whole_site, connection_id, site_id, currency, unit_type_id,
-    min(unit_type_name) as unit_type_name, sum(units)::int as units, sum(occupied_units)::int as occupied_units,
-    sum(overlocked_units)::int as overlocked_units, sum(reserved_units)::int as reserved_units,
-    sum(available_units)::int as available_units, sum(unavailable_units)::int as unavailable_units,
-    sum(repossessed_units)::int as repossessed_units, sum(unknown_status_units)::int as unknown_status_units,
-    sum(unpriced_units)::int as unpriced_units, sum(unmeasured_units)::int as unmeasured_units,
-    sum(unknown_rent_units)::int as unknown_rent_units, sum(rented_units) as rented_units,
-    sum(area) as area, coalesce(sum(occupied_area), 0 * sum(area)) as occupied_area,
-    sum(list) as list, sum(rent) as rent, sum(rent_of_priced) as rent_of_priced,
-    sum(rent_of_measured) as rent_of_measured, sum(list_of_rented) as list_of_rented,
+    min(unit_type_name) as unit_type_name,
+    sum(units) filter (where has_units)::int as units,
+    sum(occupied_units) filter (where has_units)::int as occupied_units,
+    sum(overlocked_units) filter (where has_units)::int as overlocked_units,
+    sum(reserved_units) filter (where has_units)::int as reserved_units,
+    sum(available_units) filter (where has_units)::int as available_units,
+    sum(unavailable_units) filter (where has_units)::int as unavailable_units,
+    sum(repossessed_units) filter (where has_units)::int as repossessed_units,
+    sum(unknown_status_units) filter (where has_units)::int as unknown_status_units,
+    sum(unpriced_units) filter (where has_prices)::int as unpriced_units,
+    sum(unmeasured_units) filter (where has_areas)::int as unmeasured_units,
+    sum(unknown_rent_units) filter (where has_rents)::int as unknown_rent_units,
+    sum(rented_units) as rented_units,
+    sum(area) filter (where has_areas) as area,
+    sum(coalesce(occupied_area, 0 * area)) filter (where has_areas) as occupied_area,
+    sum(list) filter (where has_prices) as list,
+    sum(rent) filter (where has_rents) as rent,
+    sum(rent_of_priced) filter (where has_rents and has_prices) as rent_of_priced,
+    sum(rent_of_measured) filter (where has_rents) as rent_of_measured,
+    sum(list_of_rented) as list_of_rented,
     -- Where no rent is known, that is nothing earned only if none is unknown.
-    case when sum(unknown_rent_units) = 0 then 0 end as no_rent
-  from reports_base.unit_totals
+    case when sum(unknown_rent_units) filter (where has_rents) = 0 then 0 end as no_rent
+  from reports_base.unit_totals, reports_base.known_at(connection_id, site_id),
+    lateral (select known ? 'units', known ? 'areas', known ? 'list_prices', known ? 'unit_rents')
+      as subjects (has_units, has_areas, has_prices, has_rents)
   group by connection_id, site_id, currency, rollup (unit_type_id)
 )
 select
@@ -39,16 +52,18 @@ comment on view reports_base.occupancy is 'The measures of both occupancy report
 create or replace view reports.occupancy as
 select
   connection_id, site_id, s.site_name, coalesce(o.currency, s.currency) as currency,
-  coalesce(units, 0) as units, coalesce(occupied_units, 0) as occupied_units,
+  coalesce(units, zero) as units, coalesce(occupied_units, zero) as occupied_units,
   unit_occupancy_pct, area_occupancy_pct, potential_rent, contracted_rent, economic_occupancy_pct,
   revpaf, rent_per_occupied_sq_ft, rate_variance, area_sq_ft, occupied_area_sq_ft,
-  coalesce(overlocked_units, 0) as overlocked_units, coalesce(reserved_units, 0) as reserved_units,
-  coalesce(available_units, 0) as available_units, coalesce(unavailable_units, 0) as unavailable_units,
-  coalesce(repossessed_units, 0) as repossessed_units, coalesce(unknown_status_units, 0) as unknown_status_units,
-  coalesce(unpriced_units, 0) as unpriced_units, coalesce(unmeasured_units, 0) as unmeasured_units,
-  coalesce(unknown_rent_units, 0) as unknown_rent_units
+  coalesce(overlocked_units, zero) as overlocked_units, coalesce(reserved_units, zero) as reserved_units,
+  coalesce(available_units, zero) as available_units, coalesce(unavailable_units, zero) as unavailable_units,
+  coalesce(repossessed_units, zero) as repossessed_units, coalesce(unknown_status_units, zero) as unknown_status_units,
+  coalesce(unpriced_units, zero) as unpriced_units, coalesce(unmeasured_units, zero) as unmeasured_units,
+  coalesce(unknown_rent_units, zero) as unknown_rent_units
 from (select * from reports_base.occupancy where whole_site) as o
-full join reports_base.sites s using (connection_id, site_id);
+full join reports_base.sites s using (connection_id, site_id)
+cross join reports_base.known_at(connection_id, site_id)
+cross join lateral (select case when o.units is null and known ? 'units' then 0 end) as empty_site (zero);
 
 comment on view reports.occupancy is
   'A row per site and currency, as of now. occupied_units are occupied or overlocked; reserved ones are not. '

@@ -25,11 +25,15 @@ with spans as (
   window so_far as (partition by connection_id, site_id order by day)
 )
 select
-  l.connection_id, l.site_id, s.site_name, s.currency, l.day + later as day, units, occupied_units,
-  reports_base.percent(occupied_units, units) as unit_occupancy_pct,
-  reports_base.percent(occupied_area, area) as area_occupancy_pct,
-  unknown_status_units, record_begins
+  l.connection_id, l.site_id, s.site_name, s.currency, l.day + later as day,
+  case when known ? 'units' then units end as units,
+  case when known ? 'units' then occupied_units end as occupied_units,
+  case when known ? 'units' then reports_base.percent(occupied_units, units) end as unit_occupancy_pct,
+  case when known ? 'areas' then reports_base.percent(occupied_area, area) end as area_occupancy_pct,
+  case when known ? 'units' then unknown_status_units end as unknown_status_units,
+  case when known ? 'units' then record_begins end as record_begins
 from levels l
+cross join reports_base.known_at(l.connection_id, l.site_id)
 left join unitmirror.connections c on c.id = l.connection_id
 left join reports_base.sites s using (connection_id, site_id)
 cross join generate_series(0, coalesce(next_day - 1, reports_base.local_day(now(), c.time_zone)) - l.day) as later

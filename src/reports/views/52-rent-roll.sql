@@ -36,20 +36,29 @@ with let as (
 )
 select
   u.connection_id, u.site_id, s.site_name, u.currency, u.unit_id, u.unit_name, u.unit_type_name, u.status,
-  u.customer_id, p.customer_name,
-  reports_base.local_day(u.starts_at, c.time_zone) as move_in,
-  reports_base.local_day(u.ends_at, c.time_zone) as move_out,
-  reports_base.major(u.rounded_minor, u.currency) as monthly_rent,
+  case when known ? 'allocations' then u.customer_id end as customer_id,
+  case when known ? 'allocations' then p.customer_name end as customer_name,
+  case when known ? 'allocations' then reports_base.local_day(u.starts_at, c.time_zone) end as move_in,
+  case when known ? 'allocations' then reports_base.local_day(u.ends_at, c.time_zone) end as move_out,
+  case when known ? 'unit_rents' then reports_base.major(u.rounded_minor, u.currency) end as monthly_rent,
   reports_base.major(u.yearly_list_minor / 12, u.currency) as list_price,
-  reports_base.major((u.yearly_rent_minor - u.yearly_list_minor) / 12, u.currency) as rate_variance,
-  reports_base.major(coalesce(d.balance_minor, case when u.customer_id is not null then 0 end), u.currency) as balance,
-  u.billing_period, u.subscription_status, round(u.area_sq_ft, 2) as area_sq_ft,
-  u.unit_type_id, u.rental_id, u.subscription_id
+  case when known ? 'unit_rents'
+    then reports_base.major((u.yearly_rent_minor - u.yearly_list_minor) / 12, u.currency) end as rate_variance,
+  -- A debt finds its unit by way of the subscription, the rental and the currency.
+  case when known ?& '{debts,unit_rents}' and (u.currency is not null or known ? 'list_prices')
+    then reports_base.major(coalesce(d.balance_minor, case when u.customer_id is not null then 0 end), u.currency)
+  end as balance,
+  case when known ? 'unit_rents' then u.billing_period end as billing_period,
+  case when known ? 'unit_rents' then u.subscription_status end as subscription_status,
+  round(u.area_sq_ft, 2) as area_sq_ft, u.unit_type_id,
+  case when known ? 'allocations' then u.rental_id end as rental_id,
+  case when known ? 'unit_rents' then u.subscription_id end as subscription_id
 from rounded u
 full join debts d on (d.connection_id, d.unit_id) = (u.connection_id, u.unit_id)
 left join reports_base.sites s on (s.connection_id, s.site_id) = (u.connection_id, u.site_id)
 left join reports_base.customers p on (p.connection_id, p.customer_id) = (u.connection_id, u.customer_id)
-left join unitmirror.connections c on c.id = u.connection_id;
+left join unitmirror.connections c on c.id = u.connection_id
+cross join reports_base.known_at(u.connection_id, u.site_id);
 
 comment on view reports.rent_roll is
   'A row per occupied or overlocked unit. monthly_rent is the unit''s share of its rental''s rent, before coupons and '

@@ -19,12 +19,16 @@ with subscriptions as (
   group by 1, 2, 3, 4
 )
 select
-  connection_id, site_id, site_name, currency, subscriptions,
-  reports_base.major(yearly_minor / 12, currency) as mrr,
-  reports_base.major(case when yearly_minor is not null then rent_minor / 12 end, currency) as rent_mrr,
-  reports_base.major(round(yearly_minor / 12) - round(rent_minor / 12), currency) as other_mrr,
-  unknown_period_subscriptions, unknown_status_subscriptions, unpriced_subscriptions
-from totals;
+  connection_id, site_id, site_name, currency, figures.*
+from totals
+left join lateral (
+  select subscriptions,
+    reports_base.major(yearly_minor / 12, currency) as mrr,
+    reports_base.major(case when yearly_minor is not null then rent_minor / 12 end, currency) as rent_mrr,
+    reports_base.major(round(yearly_minor / 12) - round(rent_minor / 12), currency) as other_mrr,
+    unknown_period_subscriptions, unknown_status_subscriptions, unpriced_subscriptions
+  from reports_base.known_at(connection_id, site_id) where known ? 'subscriptions'
+) as figures on true;
 
 comment on view reports.mrr is
   'Monthly recurring revenue per site and currency: every line of every live subscription made monthly, before '
@@ -88,12 +92,13 @@ select
   reports_base.major(after_contraction - after_expansion, m.currency) as contraction,
   reports_base.major(at_closing - after_contraction, m.currency) as churn,
   reports_base.major(at_closing, m.currency) as closing,
-  reports_base.local_day(r.since, c.time_zone) as record_begins
+  case when at_closing is not null then reports_base.local_day(r.since, c.time_zone) end as record_begins
 from running m
-cross join lateral (
+left join lateral (
   select round(opening / 12), round((opening + new) / 12), round((opening + new + expansion) / 12),
     round((opening + new + expansion + contraction) / 12), round((opening + new + expansion + contraction + churn) / 12)
-) as totals (at_opening, after_new, after_expansion, after_contraction, at_closing)
+  from reports_base.known_at(connection_id, site_id) where known ? 'subscriptions'
+) as totals (at_opening, after_new, after_expansion, after_contraction, at_closing) on true
 left join reports_base.sites s using (connection_id, site_id)
 left join reports_base.price_records r using (connection_id)
 left join unitmirror.connections c on c.id = m.connection_id;

@@ -42,9 +42,15 @@ with rentals as (
   from by_month
 )
 select
-  connection_id, site_id, s.site_name, s.currency, month, closing - net as opening, move_ins, move_outs, net, closing,
-  reports_base.percent(move_outs, closing - net) as churn_pct, average_stay_days, median_stay_days, units_in, units_out
+  connection_id, site_id, s.site_name, s.currency, month, figures.*
 from running
+left join lateral (
+  select closing - net as opening, move_ins, move_outs, net, closing,
+    reports_base.percent(move_outs, closing - net) as churn_pct, average_stay_days, median_stay_days,
+    case when known ? 'subscriptions' then units_in end as units_in,
+    case when known ? 'subscriptions' then units_out end as units_out
+  from reports_base.known_at(connection_id, site_id) where known ? 'rentals'
+) as figures on true
 left join reports_base.sites s using (connection_id, site_id);
 
 comment on view reports.moves_by_month is

@@ -25,15 +25,21 @@ with debts as (
 )
 select
   connection_id, site_id, s.site_name, b.currency, customer_id, p.customer_name,
-  reports_base.major(days_0_30, b.currency) as days_0_30,
-  reports_base.major(days_31_60, b.currency) as days_31_60,
-  reports_base.major(days_61_90, b.currency) as days_61_90,
-  reports_base.major(days_91_plus, b.currency) as days_91_plus,
-  reports_base.major(balance, b.currency) as balance,
-  open_invoices, oldest_days, p.email, p.phone,
-  reports_base.major(undated, b.currency) as undated,
-  unknown_invoices, reports_base.major(unknown_status_balance, b.currency) as unknown_status_balance
+  f.days_0_30, f.days_31_60, f.days_61_90, f.days_91_plus, f.balance, f.open_invoices, f.oldest_days,
+  p.email, p.phone, f.undated, f.unknown_invoices, f.unknown_status_balance
 from bands b
+left join lateral (
+  select
+    reports_base.major(days_0_30, currency) as days_0_30,
+    reports_base.major(days_31_60, currency) as days_31_60,
+    reports_base.major(days_61_90, currency) as days_61_90,
+    reports_base.major(days_91_plus, currency) as days_91_plus,
+    reports_base.major(balance, currency) as balance,
+    reports_base.major(undated, currency) as undated,
+    reports_base.major(unknown_status_balance, currency) as unknown_status_balance,
+    open_invoices, oldest_days, unknown_invoices
+  from reports_base.known_at(connection_id, site_id) where known ? 'debts'
+) as f on true
 left join reports_base.sites s using (connection_id, site_id)
 left join reports_base.customers p using (connection_id, customer_id);
 

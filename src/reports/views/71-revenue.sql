@@ -101,17 +101,25 @@ with batches as materialized (
 -- A measure is null, not 0, for a connection that has never supplied it.
 select
   connection_id, site_id, s.site_name, m.currency, month,
-  reports_base.major(invoiced, m.currency) as invoiced,
-  reports_base.major(case when bool_or(has_credit_notes) over vendor then credited end, m.currency) as credited,
-  reports_base.major(coalesce(collected, 0 * max(collected) over vendor), m.currency) as collected,
-  reports_base.major(coalesce(tax, 0 * max(tax) over vendor), m.currency) as tax,
-  reports_base.major(coalesce(recognised, 0 * max(recognised) over vendor), m.currency) as recognised,
-  reports_base.major(case when bool_or(has_credit_notes) over vendor then credited_tax end, m.currency) as credited_tax,
-  reports_base.major(case when max(recognised) over vendor is not null then deposits end, m.currency) as deposits,
-  reports_base.major(case when max(collected) over vendor is not null then written_off end, m.currency) as written_off,
-  reports_base.major(voided, m.currency) as voided,
-  unknown_records
+  case when known ? 'invoices' then reports_base.major(invoiced, m.currency) end as invoiced,
+  case when known ? 'credits' and bool_or(has_credit_notes) over vendor
+    then reports_base.major(credited, m.currency) end as credited,
+  case when known ? 'invoices'
+    then reports_base.major(coalesce(collected, 0 * max(collected) over vendor), m.currency) end as collected,
+  case when known ? 'invoices'
+    then reports_base.major(coalesce(tax, 0 * max(tax) over vendor), m.currency) end as tax,
+  case when known ?& '{invoices,credits}'
+    then reports_base.major(coalesce(recognised, 0 * max(recognised) over vendor), m.currency) end as recognised,
+  case when known ? 'credits' and bool_or(has_credit_notes) over vendor
+    then reports_base.major(credited_tax, m.currency) end as credited_tax,
+  case when known ? 'invoices' and max(recognised) over vendor is not null
+    then reports_base.major(deposits, m.currency) end as deposits,
+  case when known ? 'invoices' and max(collected) over vendor is not null
+    then reports_base.major(written_off, m.currency) end as written_off,
+  case when known ? 'invoices' then reports_base.major(voided, m.currency) end as voided,
+  case when known ?& '{invoices,credits}' then unknown_records end as unknown_records
 from sums m
+cross join reports_base.known_at(connection_id, site_id)
 left join reports_base.sites s using (connection_id, site_id)
 window vendor as (partition by connection_id);
 

@@ -20,9 +20,10 @@ with units as (
   select d.*, reports_base.local_day(now(), c.time_zone) - reports_base.local_day(d.due_at, c.time_zone) as days
   from reports_base.receivables d
   left join unitmirror.connections c on c.id = d.connection_id
-), found (connection_id, site_id, currency, kind, record_id, customer_id, detail, amount_minor) as (
+), found (connection_id, site_id, currency, kind, record_id, customer_id, detail, amount_minor, needs) as (
   select o.connection_id, o.site_id, o.currency, 'order_not_completed', o.order_id, o.customer_id,
-    format('Finalized by %s and never completed', reports_base.local_day(o.finalized_at, c.time_zone)), o.total_minor
+    format('Finalized by %s and never completed', reports_base.local_day(o.finalized_at, c.time_zone)), o.total_minor,
+    '{orders}'::text[]
   from reports_base.unfinished_orders o
   left join unitmirror.connections c on c.id = o.connection_id
   where o.finalized_at < now() - interval '24 hours'
@@ -31,7 +32,7 @@ with units as (
   select connection_id, site_id, currency, 'billed_without_unit', coalesce(rental_id, subscription_id), customer_id,
     format('Subscription %s bills for %s, with %s allocated', subscription_id,
       case when billed = 1 then 'a unit' else billed || ' units' end, coalesce(held::text, 'none')),
-    yearly_minor * (billed - coalesce(held, 0)) / billed / 12
+    yearly_minor * (billed - coalesce(held, 0)) / billed / 12, '{unit_rents}'
   from live
   left join (select connection_id, rental_id, count(*) as held from units group by 1, 2) as held
     using (connection_id, rental_id)
@@ -39,14 +40,15 @@ with units as (
 
   union all
   select connection_id, site_id, currency, 'occupied_without_subscription', unit_id, customer_id,
-    format('Unit %s is %s with no live subscription', name, state), list_minor
+    format('Unit %s is %s with no live subscription', name, state), list_minor, '{unit_rents}'
   from units u
   where is_let and today is null
     and not exists (select from live l where (l.connection_id, l.rental_id) = (u.connection_id, u.rental_id))
 
   union all
   select connection_id, site_id, currency, 'overlocked_without_debt', unit_id, customer_id,
-    format('Unit %s is overlocked, and its customer has nothing to pay on an open invoice', name), null
+    format('Unit %s is overlocked, and its customer has nothing to pay on an open invoice', name), null,
+    '{allocations,subscriptions,debts}'
   from units u
   where state = 'overlocked' and customer_id is not null
     and not exists (select from debts d where (d.connection_id, d.customer_id) = (u.connection_id, u.customer_id)
@@ -54,7 +56,8 @@ with units as (
 
   union all
   select connection_id, site_id, currency, 'arrears_without_overlock', customer_id, customer_id,
-    format('Owing for %s days, with no overlock on %s', days, names), balance_minor
+    format('Owing for %s days, with no overlock on %s', days, names), balance_minor,
+    '{units,allocations,subscriptions,debts}'
   from (
     select connection_id, site_id, currency, customer_id, sum(balance_minor) as balance_minor,
       max(days) filter (where balance_minor > 0) as days
@@ -68,25 +71,26 @@ with units as (
 
   union all
   select connection_id, site_id, currency, 'moved_out_still_allocated', unit_id, customer_id,
-    format('Unit %s is still allocated to rental %s, which ended on %s', name, rental_id, move_out), list_minor
+    format('Unit %s is still allocated to rental %s, which ended on %s', name, rental_id, move_out), list_minor,
+    '{allocations}'
   from units where move_out < today
 
   union all
-  select connection_id, site_id, currency, 'unknown_value', unit_id, customer_id,
-    format('Unit %s has the unknown status %L', name, status), null
-  from units where state = 'unknown'
+  select connection_id, site_id, currency, 'unknown_value', unit_id, case when known ? 'allocations' then customer_id end,
+    format('Unit %s has the unknown status %L', name, status), null, '{}'
+  from units, reports_base.known_at(connection_id, site_id) where state = 'unknown'
 
   union all
   select connection_id, site_id, currency, 'unknown_value', subscription_id, customer_id,
     'Subscription has the unknown ' || concat_ws(' and ',
       case when unknown_period then format('billing period %L', billing_period) end,
-      case when unknown_status then format('status %L', status) end), null
+      case when unknown_status then format('status %L', status) end), null, '{}'
   from live where unknown_period or unknown_status
 
   union all
   select connection_id, site_id, currency, 'unknown_value', record_id, customer_id,
     case when unknown_status then format('Invoice has the unknown status %L', status)
-      else 'Invoice has no amount' end, balance_minor
+      else 'Invoice has no amount' end, balance_minor, '{}'
   from debts where unknown_status or balance_minor is null
 )
 select
@@ -94,7 +98,10 @@ select
   customer_id, p.customer_name, detail, reports_base.major(amount_minor, f.currency) as amount
 from found f
 left join reports_base.sites s using (connection_id, site_id)
-left join reports_base.customers p using (connection_id, customer_id);
+left join reports_base.customers p using (connection_id, customer_id)
+-- What is missing from a list that has not been read may well be there at the vendor.
+cross join reports_base.known_at(connection_id, site_id)
+where known ?& needs;
 
 comment on view reports.exceptions is
   'What needs a person''s attention, with the money at stake in amount. By kind, record_id and amount are: '
