@@ -87,5 +87,8 @@ test.for(['/tools/mirror', '/reports', '/api'])('links, the sign-in link and the
   expect(proxy.outside).toEqual([])
 
   expect(await (await fetch(`${home}/sync?x=1`)).text()).toContain('name="next" value="/sync?x=1"')
+  if (base === '/api') return
+  const direct = await fetch(signInLink(web.url + base, TOKEN, 60), { redirect: 'manual' })
+  expect(direct.headers.get('set-cookie')).toContain('Path=/;')
   expect((await fetch(`${web.url}${base}/api/status`)).status).toBe(401)
 })

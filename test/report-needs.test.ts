@@ -94,7 +94,7 @@ test('without any one list, or half of it, each figure is unchanged or null, and
     const declaring = BY_SITE.filter(({ needs }) => subjects.some(({ subject }) => needs.includes(subject)))
     const names = new Set(declaring.map(({ name }) => name))
     const label = `the reports that need ${list.connection_id}.${list.resource}`
-    // The storEDGE sample has no exceptions to lose, so only Stora's can show a need to be idle.
+    // Only Stora's sample is varied enough to show that a declared need is idle.
     expect.soft(list.connection_id === 'stora' ? names : names.intersection(affected), label).toEqual(affected)
   }
 })

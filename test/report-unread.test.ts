@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { storaResources } from '../src/sources/stora/resources/index.ts'
-import { cli, serve } from './support/cli.ts'
-import { DAY, storaWorld } from './support/stora.ts'
+import { cli, launch, serve } from './support/cli.ts'
+import { DAY, gate, storaWorld } from './support/stora.ts'
 import { storedgeWorld } from './support/storedge.ts'
 
 const TOKEN = 'admin-token-for-tests'
@@ -64,6 +64,26 @@ test('without the invoice scope, nothing says that nobody owes anything', async 
   expect(
     await world.value('select count(*)::int from reports.rent_roll where balance is null and monthly_rent > 0'),
   ).toBe(0)
+})
+
+test('a backfill that is part-way through a list gives no partial sum', async () => {
+  const world = await storaWorld()
+  const [site, contact] = ['sites', 'contacts'].map((resource) => ({ id: world.store.create(resource).id }))
+  world.many('invoices', 150, () => ({ site, contact, status: 'open' }))
+  const held = gate()
+  world.sandbox.intercept = ({ path, query }) =>
+    path.endsWith('/invoices') && query.page === '2' ? held.hold() : undefined
+  const sync = launch(['sync'], world.env)
+  await held.reached()
+  await expect.poll(() => world.count('invoices')).toBeGreaterThan(0)
+  const debts = async () => {
+    const { code, stdout, stderr } = await world.run('report', 'aged_receivables', '--json')
+    return [code, JSON.parse(stdout).map((row) => row.open_invoices), stderr]
+  }
+  expect(await debts()).toEqual([1, [null], expect.stringMatching(/^Error: The invoices .*not finished.*sync/)])
+  held.open()
+  await sync.done
+  expect(await debts()).toEqual([0, [150], ''])
 })
 
 test('a list that was read and has fallen behind is a warning, and one that is not filled yet is an error', async () => {

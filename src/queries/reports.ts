@@ -4,6 +4,7 @@ import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
 import { onlyRow, type Sql } from '../db/client.ts'
 import { type Assessment, assessNeeds } from '../health/report-needs.ts'
+import type { ConnectionStatus } from '../health/status.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import { formatBatches } from '../reports/formats.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
@@ -37,7 +38,12 @@ export interface ChosenReport {
   assessment: Assessment
 }
 
-export async function chooseReport(sql: Sql, name: string, input: ReportInput): Promise<ChosenReport> {
+export async function chooseReport(
+  sql: Sql,
+  name: string,
+  input: ReportInput,
+  statuses?: ConnectionStatus[],
+): Promise<ChosenReport> {
   const report = findReport(name)
   if (!report) throw notFound(`There is no report "${name}". Choose from: ${REPORTS.map((r) => r.name).join(', ')}.`)
   const { definition, columns } = onlyRow(
@@ -55,7 +61,14 @@ export async function chooseReport(sql: Sql, name: string, input: ReportInput): 
   }
   const options = { connection, site, sort: sort ? { column: sort, descending: order === 'desc' } : undefined }
   const sites = await checkScope(sql, input)
-  return { report, options, definition, columns, sites, assessment: await assessNeeds(sql, report.needs, options) }
+  return {
+    report,
+    options,
+    definition,
+    columns,
+    sites,
+    assessment: await assessNeeds(sql, report.needs, options, statuses),
+  }
 }
 
 /** One more row than the page holds, which shows whether there is a next one. */

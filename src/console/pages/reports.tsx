@@ -54,9 +54,9 @@ function SortHeader({ column, path, input }: { column: Column; path: string; inp
 
 export async function reportPage(c: PageContext, services: Services): Promise<Response> {
   const { page, ...input } = parseInput(pagedReportInput, c.req.query())
-  const chosen = await chooseReport(services.sql, parseInput(reportKey, c.req.param()).name, input)
-  const { report, definition, assessment } = chosen
   const statuses = await readStatus(services.sql)
+  const chosen = await chooseReport(services.sql, parseInput(reportKey, c.req.param()).name, input, statuses)
+  const { report, definition, assessment } = chosen
   const found: Row[] = []
   for await (const batch of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, untilClosed(c.env.outgoing))) {
     found.push(
