@@ -90,6 +90,10 @@ test('--new-account accepts the other account, after which the first is the stra
   const accepted = await cli(['sync', '--new-account'], swapped)
   expect(accepted).toMatchObject({ code: 0, stderr: expect.stringContaining('--full --allow-mass-delete') })
   expect(await world.count('invoices')).toBe(30 + other.store.all('invoices').length)
+  expect(await cli(['status'], swapped)).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/earlier account's rows.*--allow-mass-delete/),
+  })
   expect(await world.run('sync')).toMatchObject({ code: 1, stderr: expect.stringMatching(REMEDY) })
   expect((await cli(['sync', '--full', '--allow-mass-delete'], swapped)).code).toBe(0)
   await expectMirrored(world.sql, other)

@@ -35,6 +35,7 @@ export async function openDirectory(
 ): Promise<Directory> {
   const { sql } = database
   let entries = new Map<string, Entry>()
+  const unopened = new Set<string>()
   let digest: string | null | undefined
 
   function build(row: ConnectionRow, sealed: SealedRow[], defined?: ConnectionConfig): Connection {
@@ -81,12 +82,19 @@ export async function openDirectory(
       rows.flatMap((row): [string, Entry][] => {
         const defined = row.stored ? undefined : settings.connections.find(({ id }) => id === row.id)
         if (!row.stored && !defined) return []
-        const known = entries.get(row.id)
+        const known = unopened.delete(row.id) ? undefined : entries.get(row.id)
         let connection: Connection | undefined
         const own = sealed.filter((each) => each.connection_id === row.id)
         const open = (): Connection => {
-          connection ??= build(row, own, defined)
-          return connection
+          try {
+            connection ??= build(row, own, defined)
+            return connection
+          } catch (error) {
+            // `rotate-key` or a restore can mend a secret without a new revision, so the next poll loads it again.
+            unopened.add(row.id)
+            digest = undefined
+            throw error
+          }
         }
         return [[row.id, known?.revision === row.revision ? known : { revision: row.revision, open }]]
       }),

@@ -1,6 +1,8 @@
 import { getRequestListener } from '@hono/node-server'
+import { startWatch } from '../health/watch.ts'
 import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
+import { describeError } from '../support/errors.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
 import { authorizationCompleter } from './authorize.ts'
@@ -25,11 +27,15 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
   if (ids.length === 0)
     log.warn('There is no connection yet. Set STORA_ACCESS_TOKEN, or run `unitmirror connections add`.')
   for (const id of ids) {
-    const connection = await directory.find(id)
-    if (!connection?.api)
+    // One connection whose secrets cannot be opened must not keep the others from starting.
+    const connection = await directory
+      .find(id)
+      .catch((error: unknown) => log.error({ connection: id }, describeError(error)))
+    if (!connection) continue
+    if (!connection.api)
       log.warn({ connection: id }, 'No credentials: events are applied, but nothing is read from the API')
-    if (settings.publicUrl && connection && registersItself(connection)) vault.requireKey()
-    else if (connection?.webhooks && connection.webhookSecrets.length === 0) {
+    if (settings.publicUrl && registersItself(connection)) vault.requireKey()
+    else if (connection.webhooks && connection.webhookSecrets.length === 0) {
       const remedy = connection.endpoints ? 'PUBLIC_URL or a webhook secret' : 'a webhook secret'
       log.warn({ connection: id }, `Polling only: set ${remedy} to get changes as they happen`)
     }
@@ -41,6 +47,11 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
   await describeConnections(app)
+  // The demo's sample data is nothing to alert anyone about, or to reassure a monitor with.
+  const settings = demoKey ? {} : app.settings.alerts
+  lifetime.onEnd(
+    await startWatch({ sql: database.sql, log, directory, settings, receives: Boolean(listener), works: worker }),
+  )
   if (database.pooled) log.info('The database is behind a pooler: using no prepared statements, and polling for jobs')
   if (listener) {
     const routes = createRoutes({

@@ -1,5 +1,6 @@
 import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
+import { beginRound } from '../health/heartbeat.ts'
 import { prune } from '../inbox/retention.ts'
 import { resumeOrphans } from '../sync/jobs/orphans.ts'
 import { logged, wake } from '../sync/jobs/queues.ts'
@@ -31,7 +32,9 @@ async function requestRuns(
 ): Promise<void> {
   await database.sql`update unitmirror.connections
     set reconcile_seconds = ${longestGapSeconds(settings.reconcileCron)}, sweep_seconds = ${longestGapSeconds(settings.sweepCron)}`
-  for (const connection of await directory.ids()) {
+  const connections = await directory.ids()
+  await beginRound(database.sql, connections)
+  for (const connection of connections) {
     await requestRun(database.sql, connection, sweep)
     await wake(boss, 'reconcile', { connection })
     if (checkEndpoints) await wake(boss, 'register', { connection })

@@ -2,6 +2,7 @@ import { resolve } from 'node:path'
 import { CronExpressionParser } from 'cron-parser'
 import type { ConnectionConfig } from '../connections/store.ts'
 import { databaseUrl } from '../db/address.ts'
+import type { AlertSettings } from '../health/alerts/channels.ts'
 import { readValues, variableOf } from '../sources/kind.ts'
 import { vendors } from '../sources/kinds.ts'
 import { UsageError } from '../support/errors.ts'
@@ -16,6 +17,7 @@ import {
   timeZone,
   wholeNumberBetween,
 } from '../support/settings.ts'
+import { readAlertSettings } from './alert-settings.ts'
 import { readEnvFile } from './env-file.ts'
 
 export type Environment = Record<string, string | undefined>
@@ -40,6 +42,7 @@ export interface Settings {
   timeoutMs: number
   lagMs: number
   retentionDays: number
+  alerts: AlertSettings
   /** The connections that the environment defines. */
   connections: ConnectionConfig[]
 }
@@ -93,6 +96,7 @@ export function readSettings(env: Environment): Settings {
     timeoutMs: (read('API_TIMEOUT_SECONDS', wholeNumberBetween(1, 600)) ?? 20) * 1000,
     lagMs: (read('API_LAG_SECONDS', wholeNumberBetween(0, 3600)) ?? 60) * 1000,
     retentionDays: read('RETENTION_DAYS', wholeNumberBetween(1, 36_500)) ?? 30,
+    alerts: readAlertSettings(env, mistakes),
     connections: environmentConnections(env, mistakes),
   }
   mistakes.throwIfAny()

@@ -10,6 +10,7 @@ import { readValues, variableOf } from '../sources/kind.ts'
 import { kindOf, vendors } from '../sources/kinds.ts'
 import { profileSettings } from '../sources/profile/settings.ts'
 import { shippedProfiles } from '../sources/profile/shipped.ts'
+import { SKIP_NOTHING } from '../sources/skip.ts'
 import { errorCode, UsageError } from '../support/errors.ts'
 import { collectMistakes, timeZone } from '../support/settings.ts'
 import { flagValue } from './arguments.ts'
@@ -146,6 +147,7 @@ export function registerAdd(connections: Command): void {
   for (const { option } of flags) command.addOption(option)
   command.action((name: string, parsed: Values) => {
     const given = defined(flags.map(({ name, option }) => [name, parsed[option.attributeName()]]))
+    if (parsed.skip?.trim() === '') given.SKIP = SKIP_NOTHING
     // Secrets passed through the environment are for this connection; they must not define one of their own.
     return runCommand(async (basics) =>
       add(await openApp({ ...basics, settings: { ...basics.settings, connections: [] } }), name, {

@@ -26,13 +26,13 @@ interface RemoveOptions {
 
 async function list({ database }: App, json?: boolean): Promise<boolean> {
   const rows = (await listConnections(database.sql)).map(
-    ({ id, source, stored, time_zone, needs_authorization, problem }) => ({
+    ({ id, source, stored, time_zone, needs_authorization, secret_problem, problem }) => ({
       id,
       source,
       defined_in: stored ? 'database' : 'environment',
       time_zone,
-      state: needs_authorization ? 'needs authorization' : problem ? 'failing' : 'active',
-      problem,
+      state: needs_authorization ? 'needs authorization' : (secret_problem ?? problem) ? 'failing' : 'active',
+      problem: secret_problem ?? problem,
     }),
   )
   if (json) printJson(rows)

@@ -1,6 +1,7 @@
 import type { Command } from 'commander'
 import type { Basics } from '../app/app.ts'
 import { type Finding, failure, ok } from '../app/doctor/finding.ts'
+import { sendTestAlerts } from '../app/doctor/health.ts'
 import { diagnose } from '../app/doctor/index.ts'
 import { NotSetUp, openOwnData } from '../app/own-data.ts'
 import { Failure, UsageError } from '../support/errors.ts'
@@ -11,20 +12,28 @@ import { chooseConnections } from './sessions.ts'
 
 const LABELS = { ok: 'ok  ', warning: 'warn', failure: 'FAIL' }
 
-async function* examine(basics: Basics, name?: string): AsyncGenerator<Finding> {
+interface Options {
+  json?: boolean
+  testAlert?: boolean
+}
+
+async function* examine(basics: Basics, name: string | undefined, { testAlert }: Options): AsyncGenerator<Finding> {
   yield ok('settings', 'All are valid.')
+  if (testAlert) return yield* await sendTestAlerts(basics.settings.alerts, basics.lifetime.signal)
   try {
     const app = await openOwnData(basics, { mayBegin: true })
-    yield* diagnose(app, name ? await chooseConnections(app, name) : await app.directory.ids())
+    if (name) await chooseConnections(app, name)
+    yield* diagnose(app, name || undefined)
   } catch (error) {
     if (!(error instanceof Failure) || (error instanceof UsageError && !(error instanceof NotSetUp))) throw error
     yield failure('database', error.message)
   }
 }
 
-async function doctor(basics: Basics, name: string | undefined, json?: boolean): Promise<boolean> {
+async function doctor(basics: Basics, name: string | undefined, options: Options): Promise<boolean> {
+  const { json } = options
   const findings: Finding[] = []
-  for await (const finding of examine(basics, name)) {
+  for await (const finding of examine(basics, name, options)) {
     findings.push(finding)
     if (!json)
       print(
@@ -40,10 +49,11 @@ async function doctor(basics: Basics, name: string | undefined, json?: boolean):
 export function registerDoctor(program: Command): void {
   program
     .command('doctor')
-    .description('check settings, database, credentials, scopes and what the API can do (about 60 calls a connection)')
-    .argument('[connection]', 'one connection (default: all)')
-    .option(...JSON_FLAG)
-    .action((name: string | undefined, options: { json?: boolean }) =>
-      runCommand((basics) => doctor(basics, name, options.json)),
+    .description(
+      'check settings, database, credentials, scopes, what the API can do, and health (about 60 calls a connection)',
     )
+    .argument('[connection]', 'one connection (default: all)')
+    .option('--test-alert', 'only send a test message to ALERT_URL and ALERT_EMAIL')
+    .option(...JSON_FLAG)
+    .action((name: string | undefined, options: Options) => runCommand((basics) => doctor(basics, name, options)))
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { type ConnectionStatus, type ResourceHealth, readStatus } from '../health/status.ts'
+import { allHealthy, type ConnectionStatus, type ResourceHealth, readStatus } from '../health/status.ts'
 import { formatTable } from '../reports/formats.ts'
 import { ago, duration } from '../support/words.ts'
 import { JSON_FLAG, print, printJson } from './output.ts'
@@ -39,21 +39,21 @@ function describe({
     `  Budget: ${budget.calls_last_minute} calls in the last minute${limits}; ${budget.calls} in all, ${budget.throttled} throttled`,
   )
   if (resources.length > 0) print(`\n${formatTable(resources.map(resourceRow))}`)
-  for (const { resource, state, detail } of resources)
-    if (detail && state !== 'failing') print(`${resource}: ${detail}`)
+  const details = new Set(resources.flatMap(({ resource, detail }) => (detail ? `${resource}: ${detail}` : [])))
+  for (const line of details) if (!problems.some((problem) => problem.startsWith(line))) print(line)
   print()
 }
 
 export function registerStatus(program: Command): void {
   program
     .command('status')
-    .description('show freshness, backlog, failures and budget; exits 1 if the mirror is stale or failing')
+    .description('show freshness, backlog, failures and budget; exits 1 unless the mirror is healthy')
     .option(...JSON_FLAG)
     .option(...DEMO_FLAG)
     .action((options: { json?: boolean; demo?: boolean }) =>
       runWithData(options, async ({ database }) => {
         const connections = await readStatus(database.sql)
-        const healthy = connections.every((connection) => connection.healthy)
+        const healthy = allHealthy(connections)
         if (options.json) printJson({ healthy, connections })
         else if (connections.length === 0)
           print('There is no connection yet. Set STORA_ACCESS_TOKEN, or try `unitmirror demo`.')

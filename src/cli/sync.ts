@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { App } from '../app/app.ts'
+import { reportAfterSync } from '../health/after-sync.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
 import { asId } from '../support/json.ts'
 import { counted } from '../support/words.ts'
@@ -79,6 +80,18 @@ async function sync(app: App, name: string | undefined, options: Options): Promi
   return results.every((result) => result.ok)
 }
 
+async function syncAndReport(app: App, name: string | undefined, options: Options): Promise<boolean> {
+  const { database, log, directory, settings } = app
+  let succeeded = false
+  try {
+    succeeded = await sync(app, name, options)
+    return succeeded
+  } finally {
+    const context = { sql: database.sql, log, directory, settings: settings.alerts }
+    await reportAfterSync(context, succeeded && options.record === undefined)
+  }
+}
+
 export function registerSync(program: Command): void {
   program
     .command('sync')
@@ -90,6 +103,6 @@ export function registerSync(program: Command): void {
     .addOption(new Option('--record <resource:id>', 'read and repair one record').conflicts(['full', 'newAccount']))
     .option(...JSON_FLAG)
     .action((name: string | undefined, options: Options) =>
-      runWithApp((app) => sync(app, name, options), { mayBegin: true }),
+      runWithApp((app) => syncAndReport(app, name, options), { mayBegin: true }),
     )
 }

@@ -63,7 +63,7 @@ export function saveConnection(
       insert into unitmirror.connections (id, source, stored, time_zone, settings)
       values (${id}, ${source}, true, ${timeZone}, ${JSON.stringify(values)}::text::jsonb)
       on conflict (id) do update set stored = true, time_zone = excluded.time_zone, settings = excluded.settings,
-        revision = excluded.revision, removed_at = null, problem = null, granted_scopes = null`
+        revision = excluded.revision, removed_at = null, problem = null, secret_problem = null, granted_scopes = null`
     await vault.put(tx, id, 'settings', secrets)
   })
 }

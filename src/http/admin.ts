@@ -1,6 +1,6 @@
 import { createRoute, z } from '@hono/zod-openapi'
 import type { Sql } from '../db/client.ts'
-import { readStatus } from '../health/status.ts'
+import { allHealthy, readStatus } from '../health/status.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
 
 const instant = z.iso.datetime().nullable()
@@ -22,6 +22,7 @@ const resourceHealth = z
     walk_seen: z.int().nullable(),
     walk_total: z.int().nullable(),
     detail: z.string().nullable(),
+    left_out: z.boolean().describe('Skipped on purpose, and not because it cannot be read.'),
   })
   .openapi('ResourceHealth')
 
@@ -45,6 +46,7 @@ const connectionStatus = z
       .describe('Null unless unitmirror has registered a webhook endpoint, or tried to.'),
     needs_authorization: z.boolean(),
     resources: z.array(resourceHealth),
+    filling: z.boolean().describe('Unhealthy only because a backfill, which is making progress, has not finished.'),
   })
   .openapi('ConnectionStatus')
 
@@ -67,6 +69,6 @@ const status = createRoute({
 export function mountAdmin(app: Routes, sql: Sql): void {
   app.openapi(status, async (c) => {
     const connections = await readStatus(sql)
-    return c.json({ healthy: connections.every((connection) => connection.healthy), connections }, 200)
+    return c.json({ healthy: allHealthy(connections), connections }, 200)
   })
 }

@@ -6,8 +6,8 @@ import { describeError } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import { json, type Routes, refusal } from './openapi.ts'
 
-const OK = { status: 'ok' } as const
-const okSchema = z.object({ status: z.literal('ok') })
+export const OK = { status: 'ok' } as const
+export const okSchema = z.object({ status: z.literal('ok') })
 
 const liveness = createRoute({
   method: 'get',

@@ -18,6 +18,7 @@ import { explain } from './failures.ts'
 import { type Access, adminOnly, createGuard, type Guard } from './guard.ts'
 import { mountHealth } from './health.ts'
 import { mountMetrics } from './metrics.ts'
+import { mountMirrorHealth } from './mirror-health.ts'
 import { type CompleteAuthorization, oauthCallback } from './oauth-callback.ts'
 import { mountOpenApi, type Routes } from './openapi.ts'
 import { oauthCallbackRoute, webhookRoute } from './vendor-routes.ts'
@@ -65,6 +66,7 @@ export function createRoutes(context: WebContext): Routes {
   mountUnvalidated(app, webhookRoute, webhookHandler(directory, inbox, log))
   mountUnvalidated(app, oauthCallbackRoute, oauthCallback(context.completeAuthorization))
   mountHealth(app, inbox, log)
+  mountMirrorHealth(app, database.pages)
   mountAdmin(app, database.pages)
   mountMetrics(app, database.pages)
   const services = createServices(database, boss, directory)

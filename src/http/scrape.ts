@@ -45,7 +45,7 @@ const CONNECTION_METRICS: Metric<Figures>[] = [
   { name: 'events_waiting', help: 'The backlog: events stored and not yet applied.', read: (c) => c.events.waiting },
   {
     name: 'oldest_waiting_event_seconds',
-    help: 'The age of the oldest event that no worker has tried.',
+    help: 'The longest that any waiting event has waited, since it was received or replayed.',
     read: (c) => c.events.oldest_waiting_seconds,
   },
   { name: 'events_failed', help: 'Events that failed and wait to be replayed.', read: (c) => c.events.failed },

@@ -71,7 +71,9 @@ export function replayEvents(sql: Sql, boss: PgBoss, filter: EventFilter): Promi
   return sql.begin(async (tx) => {
     const events = await tx<{ connection_id: string; id: string }[]>`
       with reset as (
-        update unitmirror.events set status = 'received', error = null where ${matching(tx, filter)}
+        update unitmirror.events set status = 'received', error = null,
+          replayed_at = case when status = 'received' then replayed_at else now() end
+        where ${matching(tx, filter)}
         returning connection_id, id, received_at
       ) select connection_id, id from reset order by received_at`
     for (const [connection, own] of groupBy(events, (event) => event.connection_id)) {

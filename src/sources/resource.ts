@@ -32,6 +32,8 @@ export interface Declaration {
   indexes?: Index[]
   /** A SQL condition for the rows that reconciliation checks on every run where the list has no time filter. */
   likelyToChange?: string
+  /** The reports rest on it, so the mirror is unhealthy while it cannot be read. */
+  core?: boolean
   /** A list that seldom outgrows one page. Until it does, a filter would save no call, so none is probed. */
   short?: boolean
   /** Holds computed values, such as balances, that a time filter may not report. It is read whole once an hour. */

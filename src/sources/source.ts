@@ -133,6 +133,8 @@ export interface Connection {
   id: string
   /** Referenced resources come before those that refer to them. */
   resources: Resource[]
+  /** What the settings skip on purpose. None of it is in `resources`. */
+  leftOut?: Resource[]
   /** How far the vendor's reads may trail its webhooks. */
   lagMs: number
   /** Changes whenever the credentials may be another account's. */

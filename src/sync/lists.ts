@@ -47,7 +47,7 @@ export type Position = Pick<
 /** How a list has fared, and whether a run still owes it a visit. */
 export type Health = Pick<
   Row,
-  'due' | 'skipped' | 'problem' | 'failed_run' | 'absences' | 'held_deletions' | 'unlisted'
+  'due' | 'skipped' | 'left_out' | 'problem' | 'failed_run' | 'absences' | 'held_deletions' | 'unlisted'
 >
 
 /** One list at the vendor: a resource, within a scope such as a facility. */

@@ -1,8 +1,11 @@
+import { findConnection } from '../../connections/store.ts'
+import { skipRemedy } from '../../health/remedies.ts'
 import { idOf } from '../../mirror/observation.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ListQuery, Page } from '../../sources/source.ts'
 import { counted, duration } from '../../support/words.ts'
 import { requireOwnAccount } from '../../sync/fetch/account.ts'
+import { relatedExpansions } from '../../sync/fetch/expansions.ts'
 import { reasonToSkip } from '../../sync/fetch/refusals.ts'
 import { findFilter } from '../../sync/reconcile/probe.ts'
 import type { Session } from '../../sync/session.ts'
@@ -53,7 +56,7 @@ async function* checkCapabilities(
   if (id && !resource.short && !resource.parent) {
     const filter = await findFilter(session, query)
     facts.push(filter ? `filters by ${filter}` : 'no time filter, so runs read more pages')
-    const wanted = resource.expand ?? []
+    const wanted = relatedExpansions(session, resource)
     const refused: string[] = []
     for (const name of await refusedExpansions(session, query, wanted))
       refused.push(...(await refusedExpansions(session, query, [name])))
@@ -88,6 +91,8 @@ async function* checkCapabilities(
 export async function* checkApi(session: Session, toleranceSeconds: number): AsyncGenerator<Finding> {
   const { connection, api, caller } = session
   const firstIds = new Map<string, string | undefined>()
+  const row = await findConnection(session.sql, connection.id)
+  const orSkip = row ? skipRemedy(row) : ''
   let readable = 0
 
   async function* checkList(resource: Resource, scope: string): AsyncGenerator<Finding> {
@@ -110,11 +115,14 @@ export async function* checkApi(session: Session, toleranceSeconds: number): Asy
       )
         throw error
       const reason = reasonToSkip(session, query, error)
-      yield reason ? warning(subject, 'Not mirrored.', reason) : failure(subject, error.message)
+      if (!reason) yield failure(subject, error.message)
+      else if (resource.core) yield failure(subject, 'Not mirrored, and the reports need it.', `${reason} ${orSkip}`)
+      else yield warning(subject, 'Not mirrored.', reason)
     }
   }
 
   await requireOwnAccount(session, { askAgain: true })
+  for (const { name } of connection.leftOut ?? []) yield ok(`${connection.id} ${name}`, 'Skipped on purpose.')
   for (const resource of connection.resources)
     for (const scope of await api.scopes(resource)) yield* checkList(resource, scope)
   if (readable === 0) yield failure(connection.id, 'No list can be read.', "Check the API's address and the scopes.")

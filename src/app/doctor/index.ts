@@ -10,6 +10,7 @@ import type { App } from '../app.ts'
 import { registersItself, registrarFor } from '../registrar.ts'
 import { checkApi } from './api.ts'
 import { type Finding, failure, ok, warning } from './finding.ts'
+import { checkAlerts, checkHealth } from './health.ts'
 
 async function* checkInstallation({ database, settings, embedded, directory, lifetime }: App): AsyncGenerator<Finding> {
   const { version, durable } = onlyRow(
@@ -102,7 +103,9 @@ async function* checkConnection(app: App, id: string): AsyncGenerator<Finding> {
 }
 
 /** Findings come one by one, since the rate limit can spread them over a minute or two. */
-export async function* diagnose(app: App, ids: string[]): AsyncGenerator<Finding> {
+export async function* diagnose(app: App, only?: string): AsyncGenerator<Finding> {
   yield* checkInstallation(app)
-  for (const id of ids) yield* checkConnection(app, id)
+  yield checkAlerts(app.settings.alerts)
+  for (const id of only ? [only] : await app.directory.ids()) yield* checkConnection(app, id)
+  yield* await checkHealth(app.database.sql, only)
 }

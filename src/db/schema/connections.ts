@@ -22,6 +22,15 @@ export const connections = stateSchema.table('connections', {
   needs_authorization: boolean().notNull().default(false),
   created_at: instant().notNull().defaultNow(),
   removed_at: instant(),
+  /** The API_LAG_SECONDS of the last run, for commands that run without it. */
+  lag_seconds: integer().notNull().default(60),
+  /** Rows of an earlier account were still live when the last run ended. */
+  holds_earlier_rows: boolean().notNull().default(false),
+  /** Why a process cannot open this connection's secrets, and which process that is. */
+  secret_problem: text(),
+  secret_problem_process: uuid(),
+  /** When the schedule asked for a run that the heartbeat has not yet answered for. */
+  round_started_at: instant(),
 })
 
 export const secrets = stateSchema.table(

@@ -1,4 +1,4 @@
-import { integer, primaryKey, text } from 'drizzle-orm/pg-core'
+import { boolean, integer, primaryKey, text, uuid } from 'drizzle-orm/pg-core'
 import { instant, stateSchema } from './common.ts'
 
 export const leases = stateSchema.table('leases', {
@@ -21,6 +21,41 @@ export const stalls = stateSchema.table(
     seen_at: instant().notNull().defaultNow(),
   },
   (t) => [primaryKey({ columns: [t.connection_id, t.work] })],
+)
+
+/** The servers that are running, or were within the last day. */
+export const processes = stateSchema.table('processes', {
+  id: uuid().primaryKey(),
+  receives: boolean().notNull(),
+  works: boolean().notNull(),
+  started_at: instant().notNull().defaultNow(),
+  seen_at: instant().notNull().defaultNow(),
+  stopped: boolean().notNull().default(false),
+  /** Since when receivers have been without a worker, leaving out the time in which none ran. */
+  alone_since: instant().notNull(),
+})
+
+/** The one process that sends each channel's alerts, and so also speaks when the database is away. */
+export const alertDuties = stateSchema.table('alert_duties', {
+  channel: text().primaryKey(),
+  holder: uuid().notNull(),
+  expires_at: instant().notNull(),
+})
+
+/** What each channel has been told about each connection. */
+export const alerts = stateSchema.table(
+  'alerts',
+  {
+    connection_id: text().notNull(),
+    channel: text().notNull(),
+    /** When it was last told that the connection is unhealthy. Null once it has been told of the recovery. */
+    alarmed_at: instant(),
+    /** Since when the connection has been otherwise than the channel was told. */
+    changed_at: instant(),
+    /** A process is sending a message, or was until this time. */
+    claimed_until: instant(),
+  },
+  (t) => [primaryKey({ columns: [t.connection_id, t.channel] })],
 )
 
 /** The digests of the views and comments that have been applied. */

@@ -14,6 +14,7 @@ export const events = stateSchema.table(
     attempts: integer().notNull().default(0),
     error: text(),
     body: bytea().notNull(),
+    replayed_at: instant(),
   },
   (t) => [
     primaryKey({ columns: [t.connection_id, t.id] }),

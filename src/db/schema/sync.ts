@@ -45,6 +45,8 @@ export const lists = stateSchema.table(
     unlisted: integer().notNull().default(0),
     shortfall: integer().notNull().default(0),
     held_deletions: integer().notNull().default(0),
+    /** The settings leave it out, so that it is not read is no fault. */
+    left_out: boolean().notNull().default(false),
   },
   (t) => [primaryKey({ columns: [t.connection_id, t.resource, t.scope] })],
 )
@@ -84,6 +86,8 @@ export const runs = stateSchema.table(
     rows_repaired: integer().notNull().default(0),
     rows_deleted: integer().notNull().default(0),
     error: text(),
+    /** When it last stored what it had read. */
+    progress_at: instant(),
   },
   (t) => [
     index().on(t.connection_id, t.id),

@@ -5,7 +5,9 @@ select
     || case when count(*) > 10 then ' and ' || count(*) - 10 || ' more' else '' end
     || ' (' || (array_agg(refused order by id))[1] || '), which leaves that data missing or out of date.'
     || ' Remove what is in the way, such as a constraint or an index of your own, then run `unitmirror sync`.' as detail
-from unitmirror.record_states where refused is not null
+from unitmirror.record_states s
+where refused is not null and not exists (select from unitmirror.lists l
+  where l.left_out and (l.connection_id, l.resource, l.scope) = (s.connection_id, s.resource, s.scope))
 group by connection_id, resource, scope;
 
 create or replace view reports.sync_health as
@@ -51,7 +53,8 @@ select
     case when l.shortfall > 0 then 'The list counts ' || l.shortfall
       || ' more records than it shows. Each sweep looks again; ask the vendor if this lasts.' end,
     l.absences
-  ) as detail
+  ) as detail,
+  l.left_out
 from unitmirror.lists l
 join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null
 -- While its filter or order is refused, a list is read without.
@@ -63,4 +66,5 @@ comment on view reports.sync_health is
   'Freshness per connection and resource. state is fresh, stale (no success for two intervals and five minutes), '
   'backfilling, failing or skipped. strategy is how changes are found: filter, sort, rolling, whole or nested. '
   'worst_case_staleness is how long a change whose webhook was lost can stay unseen; worst_case_deletion_delay is the '
-  'same for a silent deletion. rows_with_misfits counts rows with a value that did not fit its column and is only in raw.';
+  'same for a silent deletion. rows_with_misfits counts rows with a value that did not fit its column and is only in raw. '
+  'left_out is true where a list is skipped on purpose, and not because it cannot be read.';

@@ -14,6 +14,8 @@ import {
   type Surroundings,
   webhookSecretSetting,
 } from '../kind.ts'
+import type { Resource } from '../resource.ts'
+import { skipSetting, splitBySkip } from '../skip.ts'
 import { readScope, storaApi, storaRefusal } from './api.ts'
 import { storaEndpoints } from './endpoints.ts'
 import { storaResources } from './resources/index.ts'
@@ -54,7 +56,17 @@ const settings: Setting[] = [
     parse: baseUrl(),
   },
   rateLimitSetting('8/s,50/min'),
+  skipSetting(storaResources),
 ]
+
+/** Leaves out the scopes that only skipped lists need. */
+function scopesFor(resources: Resource[], scopes = ''): string {
+  const isNeededBy = (lists: Resource[], scope: string): boolean => lists.map(readScope).includes(scope)
+  return scopes
+    .split(',')
+    .filter((scope) => isNeededBy(resources, scope) || !isNeededBy(storaResources, scope))
+    .join()
+}
 
 function oauthClient(values: Record<string, string>, timeoutMs: number): OAuthClient | undefined {
   if (!values.CLIENT_ID) return undefined
@@ -120,20 +132,23 @@ export const stora: SourceKind = {
   secretsNeeded: (values) => [values.CLIENT_ID ? 'CLIENT_SECRET' : 'ACCESS_TOKEN'],
 
   connect(config, surroundings) {
-    const { id, values } = config
+    const { id } = config
+    const { resources, leftOut } = splitBySkip(storaResources, config.values.SKIP)
+    const values: ConnectionConfig['values'] = { ...config.values, SCOPES: scopesFor(resources, config.values.SCOPES) }
     const { sql, timeoutMs, stored, toleranceSeconds } = surroundings
     const origin = values.API_URL ?? ''
     const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
     const budget = createBudget(sql, id, limits)
     const oauth = oauthClient(values, timeoutMs)
-    const access = accessFor(config, surroundings, oauth, budget)
+    const access = accessFor({ ...config, values }, surroundings, oauth, budget)
     const client = access && createClient({ ...access, budget, timeoutMs, refusalIn: storaRefusal })
     return {
       id,
-      resources: storaResources,
+      resources,
+      leftOut,
       api: client && storaApi(client, origin, msPerCall(limits)),
       endpoints: client && storaEndpoints(client, origin, howToReplace(id, stored, 'STORA_WEBHOOK_SECRET')),
-      webhooks: storaWebhooks(toleranceSeconds),
+      webhooks: storaWebhooks(toleranceSeconds, resources),
       oauth: values.GRANT === 'client_credentials' ? undefined : oauth,
     }
   },

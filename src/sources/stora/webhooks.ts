@@ -6,8 +6,6 @@ import { matchesHex } from '../signatures.ts'
 import type { Webhooks } from '../source.ts'
 import { storaResources } from './resources/index.ts'
 
-const bySingular = new Map(storaResources.filter((r) => !r.parent).map((resource) => [resource.singular, resource]))
-
 function valuesOf(header: string, key: string): string[] {
   return header
     .split(',')
@@ -16,7 +14,8 @@ function valuesOf(header: string, key: string): string[] {
     .map((part) => part.slice(key.length + 1))
 }
 
-export function storaWebhooks(toleranceSeconds: number): Webhooks {
+export function storaWebhooks(toleranceSeconds: number, resources = storaResources): Webhooks {
+  const bySingular = new Map(resources.filter((r) => !r.parent).map((resource) => [resource.singular, resource]))
   return {
     distrust({ headers, body }, secrets) {
       const signature = String(headers['x-stora-signature'] ?? '')

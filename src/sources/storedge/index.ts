@@ -5,12 +5,14 @@ import { type Client, createClient } from '../../upstream/client.ts'
 import { oneLeggedOAuth } from '../../upstream/oauth1.ts'
 import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
 import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
+import { skipSetting, splitBySkip } from '../skip.ts'
 import { storedgeApi, storedgeRefusal } from './api.ts'
 import { storedgeResources } from './resources/index.ts'
 import { withoutSensitive } from './sensitive.ts'
 import { storedgeWebhooks } from './webhooks.ts'
 
 const DEFAULT_CURRENCY = 'USD'
+const RESOURCES = storedgeResources(DEFAULT_CURRENCY)
 const REQUIRED = ['ACCESS_ID', 'SECRET_KEY', 'FACILITY_IDS']
 
 const facilityId: Parser<string> = (text) => {
@@ -51,6 +53,7 @@ const settings: Setting[] = [
     parse: baseUrl(/\/v1$/),
   },
   rateLimitSetting('4/s,120/min'),
+  skipSetting(RESOURCES),
 ]
 
 function redacting(client: Client): Client {
@@ -63,7 +66,7 @@ function redacting(client: Client): Client {
 export const storedge: SourceKind = {
   name: 'storedge',
   settings,
-  resources: storedgeResources(DEFAULT_CURRENCY),
+  resources: RESOURCES,
 
   conflicts(given, label) {
     const missing = REQUIRED.filter((name) => !given.has(name))
@@ -74,7 +77,7 @@ export const storedge: SourceKind = {
   secretsNeeded: () => ['SECRET_KEY'],
 
   connect({ id, values }, { sql, timeoutMs, stored }) {
-    const resources = storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY)
+    const { resources, leftOut } = splitBySkip(storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY), values.SKIP)
     const facilityIds = values.FACILITY_IDS?.split(',') ?? []
     const keepSensitive = values.KEEP_SENSITIVE === 'true'
     const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
@@ -89,6 +92,7 @@ export const storedge: SourceKind = {
     return {
       id,
       resources,
+      leftOut,
       api: storedgeApi({ ...account, client: keepSensitive ? client : redacting(client) }),
       webhooks: storedgeWebhooks(resources, facilityIds, keepSensitive),
     }

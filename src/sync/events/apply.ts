@@ -31,6 +31,9 @@ const MAX_BATCH_BYTES = 16 * 1024 * 1024
 const EVENTS_PER_TURN = 4
 export const BACKLOG_BATCH = 500
 
+/** In the error of an event that no replay can mend. */
+export const NO_USABLE_ID = 'has no usable id.'
+
 function interpret(connection: Connection, event: StoredEvent): Reading {
   const { id } = event
   const { vendorMs, mentions, reconcile } = connection.webhooks?.interpret(parseJson(event.body.toString())) ?? {
@@ -58,7 +61,7 @@ function interpret(connection: Connection, event: StoredEvent): Reading {
       observations,
       reconcile,
     }
-  const error = `The event's ${nameless.resource.singular} has no usable id. Reconciliation will pick up the change.`
+  const error = `The event's ${nameless.resource.singular} ${NO_USABLE_ID} Reconciliation will pick up the change.`
   return { id, status: 'failed', error, observations }
 }
 

@@ -7,7 +7,7 @@ import type { Page } from '../../sources/source.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
-import { firstPage } from './refusals.ts'
+import { firstPage, hasBeenRead } from './refusals.ts'
 
 /** A busy list's first page may be all new to us, so without the identifying list, several have to disagree. */
 const STRANGE_LISTS_NEEDED = 3
@@ -124,13 +124,28 @@ export async function requireAnswering(session: Session, list: List): Promise<vo
   if (!(await holdsOurs(session, resource, page))) await unbroken(session, () => recheckIdentity(session))
 }
 
+/** After a change of account: notes whether any list that we read still has live rows of the earlier one. */
+export async function noteEarlierRows({ sql, connection }: Session, lists: List[]): Promise<void> {
+  const sinceMs = (await findConnection(sql, connection.id))?.account_since_ms
+  if (!sinceMs) return
+  let found = false
+  for (const resource of new Set(
+    lists.filter((list) => hasBeenRead(list) || !list.health.skipped).map((list) => list.resource),
+  )) {
+    const text = `select from ${rowsWithStates(resource)}
+      where ${ownRows(resource)} and t.deleted_at is null and coalesce(state.seen_ms, state.observed_ms, 0) < $3 limit 1`
+    found ||= (await execute(sql, text, [connection.id, resource.name, sinceMs])).length > 0
+  }
+  await sql`update unitmirror.connections set holds_earlier_rows = ${found} where id = ${connection.id}`
+}
+
 /** Takes the credentials' account for the connection's own from now on. Its lists start again, and old rows stay. */
 export async function adoptAccount(session: Session): Promise<void> {
   const { sql, connection } = session
   const nowMs = await databaseNow(sql)
   await sql.begin(async (tx) => {
     await tx`update unitmirror.connections set account_since_ms = ${nowMs}, own_credentials = ${connection.credentialsDigest},
-      foreign_credentials = null, problem = null where id = ${connection.id}`
+      foreign_credentials = null, problem = null, holds_earlier_rows = true where id = ${connection.id}`
     await tx`delete from unitmirror.lists where connection_id = ${connection.id}`
     await tx`delete from unitmirror.nested_lists where connection_id = ${connection.id}`
   })

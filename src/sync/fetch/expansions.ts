@@ -1,3 +1,4 @@
+import type { Resource } from '../../sources/resource.ts'
 import { isRefusal } from '../../upstream/errors.ts'
 import { type List, saveAbilities } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
@@ -42,6 +43,13 @@ export async function withExpansions<T extends object>(
   else if (!(await noteRefusal(session, list, 'expansions'))) await remember({ accepted: [], refused })
   session.log.info({ resource: list.resource.name, expand }, 'An expansion was refused; reading without it')
   return plain
+}
+
+/** The relations to expand when a pending record is read, less those that lead to a list which is left out. */
+export function relatedExpansions({ connection }: Session, { expand = [], relations }: Resource): string[] {
+  const isLeftOut = (target?: string | null): boolean =>
+    connection.leftOut?.some(({ name }) => name === target) ?? false
+  return expand.filter((field) => !isLeftOut(relations.find(({ path }) => path[0] === field)?.target))
 }
 
 /** The one expansion that walks ask for: a nested list, which would otherwise cost a call per record. */

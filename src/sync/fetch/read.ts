@@ -4,7 +4,7 @@ import { UpstreamError } from '../../upstream/errors.ts'
 import { type List, pageSize, saveAbilities } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 import { checkIdentity } from './account.ts'
-import { nestedExpansions, withExpansions } from './expansions.ts'
+import { nestedExpansions, relatedExpansions, withExpansions } from './expansions.ts'
 import { locate } from './locate.ts'
 import { noteRefusal, noteWorking, unlessRefused } from './refusals.ts'
 import { gone, observeRead, readStamp, type StoreOptions, store } from './store.ts'
@@ -14,7 +14,9 @@ export type PageRequest = Selection & Partial<Pick<ListQuery, 'page' | 'size' | 
 
 function wantedExpansions(session: Session, list: List): string[] {
   // A run lists the related records anyway, so expanding them there would only make the pages heavier.
-  return session.caller.priority === 'pull' ? (list.resource.expand ?? []) : nestedExpansions(session, list)
+  return session.caller.priority === 'pull'
+    ? relatedExpansions(session, list.resource)
+    : nestedExpansions(session, list)
 }
 
 export async function fetchPage(session: Session, list: List, request: PageRequest): Promise<Page> {

@@ -10,9 +10,12 @@ export type Ability = 'list' | 'strategy' | 'single' | 'expansions'
 /** What has worked is given up only once it has been refused for this long. */
 const PASSING_MS = 10 * 60_000
 
+/** Begins the one reason that quotes nothing of the vendor's. */
+export const ACCESS_REFUSED = 'Access was refused.'
+
 /** Why a list is left out, where a refusal means that and is no failure. */
 export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, error: unknown): string | undefined {
-  if (isRefusal(error, 'forbidden')) return `Access was refused. ${session.api.accessRemedy(list.resource)}`
+  if (isRefusal(error, 'forbidden')) return `${ACCESS_REFUSED} ${session.api.accessRemedy(list.resource)}`
   if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
   return undefined
 }

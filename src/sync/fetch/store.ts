@@ -48,7 +48,7 @@ async function countInRun(tx: Transaction, session: Session, changes: Change[]):
       rows_seen = rows_seen + ${count((change) => !change.state.deleted)},
       rows_repaired = rows_repaired + ${count(wasRewritten)},
       rows_deleted = rows_deleted + ${count(wasDeleted)},
-      calls = calls + ${calls}
+      calls = calls + ${calls}, progress_at = clock_timestamp()
     where id = ${session.runId}`
   // A read that is under way goes on counting.
   session.caller.calls -= calls

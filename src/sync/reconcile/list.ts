@@ -79,7 +79,8 @@ export async function reconcileList(
   list: List,
   run: { startedMs: number; sweeps: boolean },
 ): Promise<void> {
-  const sweeping = run.sweeps && list.position.sweep_due
+  // A list with no cursor is read whole anyway, so its sweep need not wait for the workers.
+  const sweeping = list.position.sweep_due && (run.sweeps || (!list.position.cursor && !list.resource.parent))
   if (list.resource.parent) {
     // Its parent's sweep has made every nested list due.
     const { position } = await nested(taskFor(session, list))

@@ -2,11 +2,12 @@ import { gatherStatistics } from '../../mirror/statements.ts'
 import { groupBy } from '../../support/collections.ts'
 import { describeError } from '../../support/errors.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import { OtherAccount, requireOwnAccount } from '../fetch/account.ts'
+import { noteEarlierRows, OtherAccount, requireOwnAccount } from '../fetch/account.ts'
 import { hasBeenRead, noteRefusal, noteWorking, reasonToSkipList } from '../fetch/refusals.ts'
-import { eachList, type List, saveHealth, savePosition } from '../lists.ts'
+import { type List, saveHealth, savePosition } from '../lists.ts'
 import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
+import { leaveOutSkipped, retireOthers, wantedLists } from './left-out.ts'
 import { reconcileList } from './list.ts'
 import { closeRun, type Outcome, type Run } from './run-log.ts'
 import { readDueNested } from './strategies/nested.ts'
@@ -54,23 +55,14 @@ async function attempt(session: Session, list: List, run: Run, work: () => Promi
 
 async function allLists(session: Session): Promise<List[]> {
   const lists: List[] = []
-  for await (const list of eachList(session)) lists.push(list)
+  for await (const list of wantedLists(session)) lists.push(list)
   return lists
-}
-
-/** A facility that was taken out of the settings is no longer kept up to date, and `status` should say so. */
-async function retireOthers({ sql, connection }: Session, lists: List[]): Promise<void> {
-  await sql`
-    update unitmirror.lists set due = false, sweep_due = false, problem = null, last_success_at = null,
-      skipped = 'No longer part of this connection; its rows are not kept up to date.'
-    where connection_id = ${connection.id} and (resource, scope) not in (
-      select * from unnest(${lists.map((l) => l.key.resource)}::text[], ${lists.map((l) => l.scope)}::text[]))`
 }
 
 /** Lists that failed before come last, the longest untried first, so that they cannot keep the others from their turn. */
 async function* dueLists(session: Session, run: Run): AsyncGenerator<List> {
   const troubled: List[] = []
-  for await (const list of eachList(session)) {
+  for await (const list of wantedLists(session)) {
     if (!list.health.due || list.health.failed_run === run.id) continue
     if (list.health.problem) troubled.push(list)
     else yield list
@@ -91,7 +83,16 @@ async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions):
   }
 }
 
+/** For `status`, which runs without the settings. */
+async function recordSettings(session: Session): Promise<void> {
+  const { id, lagMs } = session.connection
+  await session.sql`update unitmirror.connections set lag_seconds = ${lagMs / 1000}
+    where id = ${id} and lag_seconds <> ${lagMs / 1000}`
+  await leaveOutSkipped(session)
+}
+
 async function conclude(session: Session, run: Run, options: RunOptions): Promise<[Outcome, string | null]> {
+  await recordSettings(session)
   await requireOwnAccount(session, { askAgain: true })
   // Opening them first lets `status` show the lists that a backfill has yet to reach.
   await allLists(session)
@@ -112,6 +113,8 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   )) {
     await attempt(session, list, run, () => readDueNested(session, list))
   }
+
+  await noteEarlierRows(session, lists)
 
   const byScope = groupBy(
     lists.filter((list) => !list.resource.parent),

@@ -47,6 +47,7 @@ export const billing: Resource[] = [
   declare({
     name: 'invoices',
     singular: 'invoice',
+    core: true,
     comment: 'Bills for a cycle of a subscription, a deposit or a one-off sale.',
     expand: ['contact', 'subscription'],
     indexes: ['contact_id', 'subscription_id', figures, unsettled],
@@ -96,6 +97,7 @@ export const billing: Resource[] = [
   declare({
     name: 'credit_notes',
     singular: 'credit_note',
+    core: true,
     comment: 'Reductions of an invoice, before or after its payment.',
     expand: ['invoice'],
     indexes: ['invoice_id', 'created_at'],

@@ -6,6 +6,7 @@ export const premises: Resource[] = [
   declare({
     name: 'sites',
     singular: 'site',
+    core: true,
     comment: "The operator's storage locations.",
     identifiesAccount: true,
     short: true,
@@ -28,6 +29,7 @@ export const premises: Resource[] = [
   declare({
     name: 'unit_types',
     singular: 'unit_type',
+    core: true,
     comment: 'The sizes and kinds of unit that a site offers.',
     short: true,
     indexes: ['site_id'],
@@ -57,6 +59,7 @@ export const premises: Resource[] = [
   declare({
     name: 'units',
     singular: 'unit',
+    core: true,
     comment: 'The lettable spaces.',
     expand: ['unit_allocation', 'unit_type', 'site'],
     indexes: ['site_id', 'unit_type_id', 'created_at'],

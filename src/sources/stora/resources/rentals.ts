@@ -9,6 +9,7 @@ export const rentals: Resource[] = [
   declare({
     name: 'contacts',
     singular: 'contact',
+    core: true,
     comment: 'Customers and leads. A contact belongs to the operator, not to a site.',
     indexes: ['created_at'],
     fields: {
@@ -40,6 +41,7 @@ export const rentals: Resource[] = [
   declare({
     name: 'orders',
     singular: 'order',
+    core: true,
     comment: 'Bookings. A completed order yields one tenancy and one subscription.',
     expand: ['line_items', 'contact'],
     indexes: ['contact_id', 'created_at'],
@@ -94,6 +96,7 @@ export const rentals: Resource[] = [
   declare({
     name: 'subscriptions',
     singular: 'subscription',
+    core: true,
     comment: 'What a customer pays for a tenancy, and how often.',
     expand: ['contact', 'tenancy', 'site'],
     indexes: ['contact_id', 'tenancy_id', 'created_at'],
@@ -133,6 +136,7 @@ export const rentals: Resource[] = [
   declare({
     name: 'tenancies',
     singular: 'tenancy',
+    core: true,
     comment: 'Who stores where, and from when until when.',
     expand: ['subscription', 'contact', 'unit_allocations', 'site'],
     indexes: ['contact_id', 'site_id', 'subscription_id', 'created_at'],
@@ -151,6 +155,7 @@ export const rentals: Resource[] = [
   declare({
     name: 'unit_allocations',
     singular: 'unit_allocation',
+    core: true,
     comment: 'Ties one unit to one tenancy. It is current while units.unit_allocation_id points to it.',
     expand: ['unit', 'tenancy'],
     indexes: ['tenancy_id', 'unit_id', 'created_at'],

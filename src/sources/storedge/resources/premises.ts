@@ -24,6 +24,7 @@ export function premises(money: Money): Resource[] {
     declare({
       name: 'unit_types',
       singular: 'unit_type',
+      core: true,
       comment: 'Kinds of unit, such as climate controlled. Sizes and prices are on the units.',
       sharedAcrossScopes: true,
       fields: { name: text(), internal_account_code: text(), code_and_description: text(), deleted: flag() },
@@ -59,6 +60,7 @@ export function premises(money: Money): Resource[] {
     declare({
       name: 'units',
       singular: 'unit',
+      core: true,
       comment: 'The lettable spaces.',
       indexes: ['facility_id'],
       rereadHourly: true,

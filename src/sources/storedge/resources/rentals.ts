@@ -12,6 +12,7 @@ export function rentals(money: Money): Resource[] {
     declare({
       name: 'tenants',
       singular: 'tenant',
+      core: true,
       comment: 'Everyone on file, prospects included. A rental is a row in ledgers.',
       sharedAcrossScopes: true,
       fields: {
@@ -41,6 +42,7 @@ export function rentals(money: Money): Resource[] {
     declare({
       name: 'ledgers',
       singular: 'ledger',
+      core: true,
       comment: 'Rentals: one tenant in one unit, with what they pay and owe.',
       indexes: ['tenant_id', 'unit_id'],
       rereadHourly: true,
@@ -72,6 +74,7 @@ export function rentals(money: Money): Resource[] {
     declare({
       name: 'invoices',
       singular: 'invoice',
+      core: true,
       comment: 'Bills. They show no paid amount; what is owed is on the ledger.',
       parent: { resource: 'ledgers', column: 'ledger_id' },
       indexes: ['ledger_id'],

@@ -1,0 +1,48 @@
+import type { AlertSettings } from '../health/alerts/channels.ts'
+import { UsageError } from '../support/errors.ts'
+import { listOf, type Mistakes, type Parser } from '../support/settings.ts'
+import { urlProblem } from '../support/urls.ts'
+
+const ADDRESS = /^[^\s\p{Cc}@<>(),;:"]+@[^\s\p{Cc}@<>(),;:"]+$/u
+
+const secretUrl: Parser<string> = (text) => {
+  const problem = urlProblem(text)
+  if (problem) throw new UsageError(problem)
+  return text
+}
+
+const smtpUrl: Parser<string> = (text) => {
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  // An unescaped password spills over into the path, the query or the fragment.
+  const whole =
+    url?.hostname && /^\/?$/.test(url.pathname + url.hash) && ![...url.searchParams.keys()].join().includes('@')
+  if (whole && /^smtps?:$/.test(url.protocol)) return url.href
+  throw new UsageError(
+    'must look like smtps://user:password@host or smtp://user:password@host:587, with any # / ? @ in the password percent-encoded',
+  )
+}
+
+const mailbox: Parser<string> = (text) => {
+  if (ADDRESS.test(/^[^\p{Cc}<>]*<(.*)>$/u.exec(text)?.[1] ?? text)) return text
+  throw new UsageError('must be mail addresses such as name@example.com or Name <name@example.com>')
+}
+
+/** Each setting, and those without which it does nothing. */
+const NEEDS = { ALERT_EMAIL: ['SMTP_URL', 'MAIL_FROM'], SMTP_URL: ['MAIL_FROM'], MAIL_FROM: ['SMTP_URL'] }
+
+export function readAlertSettings(env: Record<string, string | undefined>, mistakes: Mistakes): AlertSettings {
+  const read = (name: string, parse: Parser<string>): string | undefined => mistakes.check(name, env[name], parse)
+  const isSet = (name: string): boolean => Boolean(env[name]?.trim())
+  const [halfMade] = Object.entries(NEEDS).flatMap(([name, needs]) => {
+    const missing = needs.filter((need) => !isSet(need)).join(' and ')
+    return isSet(name) && missing ? `${name} needs ${missing} to send mail. Set ${missing}, or unset ${name}.` : []
+  })
+  if (halfMade) mistakes.add(halfMade)
+  const [url, from] = [read('SMTP_URL', smtpUrl), read('MAIL_FROM', mailbox)]
+  return {
+    alertUrl: read('ALERT_URL', secretUrl),
+    alertEmail: read('ALERT_EMAIL', listOf(mailbox, /[,;]/))?.split(','),
+    mailServer: url && from ? { url, from } : undefined,
+    heartbeatUrl: read('HEARTBEAT_URL', secretUrl),
+  }
+}

@@ -1,0 +1,186 @@
+// The one meaning of healthy: the reports can be trusted. This file reads nothing and changes nothing.
+import { groupBy } from '../support/collections.ts'
+import { counted, duration } from '../support/words.ts'
+import type { Facts, ListFacts } from './facts.ts'
+import { isCore, SEE_STATUS, skipRemedy, withoutVendorWords } from './remedies.ts'
+
+export interface Problem {
+  /** The cause and the remedy. */
+  text: string
+  /** The same with nothing that Postgres or the vendor wrote, since that can quote a customer's record. */
+  safeText: string
+  /** False for what a backfill that is making progress will mend by itself. */
+  alarming: boolean
+}
+
+/** Short enough for an alert to follow within two minutes. */
+export const PATIENCE_SECONDS = 90
+/** How late events may be while their queue is moving. */
+const BURST_SECONDS = 300
+const QUEUE_IDLE_SECONDS = 30
+/** Beyond the lag. In a burst, reading waits for up to five minutes, and then shares the rate limit. */
+const PENDING_SECONDS = 600
+const STALL = { lastedSeconds: 20, unseenSeconds: 300 }
+
+const RUN_REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
+
+const fault = (text: string, safeText = text): Problem => ({ text, safeText, alarming: true })
+
+const named = (lists: ListFacts[]): string => [...new Set(lists.map((list) => list.resource))].join(', ')
+
+const inState = ({ lists }: Facts, state: ListFacts['state']): ListFacts[] => lists.filter((l) => l.state === state)
+
+/** A run can rightly be silent for as long as its longest rate limit takes to make room. */
+function isRunProgressing({ run, ledger }: Facts): boolean {
+  const windowSeconds = Math.max(0, ...(ledger?.limits ?? []).map((limit) => limit.windowMs / 1000))
+  return run !== null && run.quiet_seconds <= Math.max(PATIENCE_SECONDS, windowSeconds + 30)
+}
+
+function isFilling(facts: Facts): boolean {
+  const unfilled = facts.lists.some((list) => list.last_success_at === null && list.state !== 'skipped')
+  return (unfilled || facts.lists.length === 0) && isRunProgressing(facts)
+}
+
+export function describeMissingWorker(seconds: number): string {
+  return `No worker has been alive for ${duration(seconds)}, so webhooks are stored but not applied. Start \`unitmirror worker\`, or run \`unitmirror start\` in place of \`web\`.`
+}
+
+function accessProblems(facts: Facts): Problem[] {
+  const { id, problem, secret_problem, endpoint } = facts
+  const problems = secret_problem ? [fault(secret_problem)] : []
+  const otherAccount = `The credentials belong to another account, so nothing is read or deleted. Put the right credentials back, or run \`unitmirror sync ${id} --new-account\`.`
+  if (facts.other_account) problems.push(fault(problem ?? otherAccount, otherAccount))
+  else if (problem) problems.push(fault(problem, withoutVendorWords(facts, problem)))
+  if (facts.holds_earlier_rows) {
+    problems.push(
+      fault(
+        `An earlier account's rows are still in the tables, so the reports add up two accounts. Run \`unitmirror sync ${id} --full --allow-mass-delete\`. If rows outlast that, remove the connection with --delete-rows and add it again.`,
+      ),
+    )
+  }
+  if (endpoint?.state === 'failing' && !problem) {
+    const cause = 'The webhook endpoint is not in order:'
+    const safeCause = withoutVendorWords(facts, endpoint.detail ?? '')
+    problems.push(fault(`${cause} ${endpoint.detail}`, `${cause} ${safeCause}`))
+  }
+  return problems
+}
+
+function processProblems({ alone_seconds: alone, stalls }: Facts): Problem[] {
+  const lasting = stalls.filter(
+    (s) => s.lasted_seconds > STALL.lastedSeconds && s.unseen_seconds <= STALL.unseenSeconds,
+  )
+  return [
+    ...(alone !== null && alone >= PATIENCE_SECONDS ? [describeMissingWorker(alone)] : []),
+    ...new Set(lasting.map((stall) => stall.cause)),
+  ].map((text) => fault(text))
+}
+
+function unreadableLists(facts: Facts): Problem[] {
+  const { run } = facts
+  const unreadable = facts.lists.filter(
+    (list) => list.trouble.unreadable && !list.left_out && (list.state !== 'skipped' || isCore(facts, list.resource)),
+  )
+  // Other runs go on storing the lists that work, so their progress says nothing about one that does not.
+  const mayPass = isFilling(facts) && run?.has_stored && ['backfill', 'retry'].includes(run.kind)
+  const safeCause = (list: ListFacts): string => withoutVendorWords(facts, list.trouble.unreadable ?? '')
+  return [...groupBy(unreadable, safeCause)].flatMap(([cause, alike]) =>
+    alike.map(({ resource, state, trouble }) => {
+      const orSkip = state === 'skipped' ? ` The reports need this list. ${skipRemedy(facts)}` : ''
+      return {
+        text: `${resource}: ${trouble.unreadable}${orSkip}`,
+        safeText: `${named(alike)}: ${cause}${orSkip}`,
+        alarming: !(mayPass && trouble.due && state !== 'skipped'),
+      }
+    }),
+  )
+}
+
+function wrongRows({ lists }: Facts): Problem[] {
+  return lists.flatMap(({ resource, detail, trouble: { unreadable, refused, miscounted } }) => {
+    const safeRefusal = `${resource}: Postgres refused some rows, which leaves that data missing or out of date. Remove what is in the way, such as a constraint of your own, then run \`unitmirror sync\`. ${SEE_STATUS}`
+    if (refused) return fault(`${resource}: ${refused}`, safeRefusal)
+    return miscounted && !unreadable ? fault(`${resource}: ${detail}`) : []
+  })
+}
+
+function lateLists(facts: Facts): Problem[] {
+  const filling = isFilling(facts)
+  const texts: string[] = []
+  const [unfilled, stale] = [named(inState(facts, 'backfilling')), named(inState(facts, 'stale'))]
+  const progress = filling ? 'The backfill is under way.' : `The backfill has stopped. ${RUN_REMEDY}`
+  if (unfilled) texts.push(`Not yet filled: ${unfilled}. ${progress}`)
+  // A long backfill holds up the lists that it has already filled.
+  if (stale) texts.push(`Stale: ${stale}. ${RUN_REMEDY}`)
+  return texts.map((text) => ({ ...fault(text), alarming: !filling }))
+}
+
+export const NOTHING_READ = `Nothing has been read from the API yet. ${RUN_REMEDY}`
+
+function nothingRead(facts: Facts): Problem[] {
+  if (facts.lists.some((list) => !list.left_out) || facts.problem || facts.secret_problem) return []
+  const justBegun = Math.min(facts.age_seconds, facts.up_seconds ?? facts.age_seconds) < PATIENCE_SECONDS
+  return [{ ...fault(NOTHING_READ), alarming: !justBegun && !isRunProgressing(facts) }]
+}
+
+function stuckRecords(facts: Facts): Problem[] {
+  // A backfill uses up the rate limit, and `sync` reads pending records only after its run.
+  const heldUp = isFilling(facts) || (isRunProgressing(facts) && !facts.worker_alive)
+  const overdue = (seconds: number | null, allowed: number): boolean => (seconds ?? 0) > facts.lag_seconds + allowed
+  const stuck = facts.lists.filter(
+    ({ state, trouble }) =>
+      !['skipped', 'failing'].includes(state) &&
+      (overdue(trouble.failing_seconds, 30) || (!heldUp && overdue(trouble.pending_seconds, PENDING_SECONDS))),
+  )
+  if (stuck.length === 0) return []
+  return [
+    fault(
+      `Changed records have been waiting too long to be read from the API: ${named(stuck)}. Run \`unitmirror sync\`, which reads them or says why it cannot.`,
+    ),
+  ]
+}
+
+function eventProblems(facts: Facts): Problem[] {
+  const { waiting, oldest_waiting_seconds: waited, nameless } = facts
+  const texts: string[] = []
+  const moving = facts.queue_idle_seconds !== null && facts.queue_idle_seconds <= QUEUE_IDLE_SECONDS
+  if (waited > (moving ? BURST_SECONDS : PATIENCE_SECONDS)) {
+    const remedy = moving
+      ? 'The workers are behind; start another if this lasts.'
+      : 'Check that a worker is running with the same settings as the receiver, or run `unitmirror sync`.'
+    texts.push(
+      `${counted(waiting, 'event')} ${waiting === 1 ? 'has' : 'have'} waited to be applied, for up to ${duration(waited)}. ${remedy}`,
+    )
+  }
+  // Once a run has come after them, the mirror no longer depends on the failed events.
+  const awaitsRun = (failedAt: Date | null): boolean =>
+    failedAt !== null && facts.lists.some((list) => list.last_success_at && list.last_success_at < failedAt)
+  if (awaitsRun(facts.last_failed_at)) {
+    texts.push(
+      `${counted(facts.failed - nameless, 'event')} failed. See \`unitmirror events list --status failed\`, then \`events replay --failed\`.`,
+    )
+  }
+  if (awaitsRun(facts.last_nameless_at)) {
+    texts.push(
+      `${counted(nameless, 'event')} had no usable record id, so a change may be missing. The next run picks it up; \`unitmirror sync\` does so now.`,
+    )
+  }
+  return texts.map((text) => fault(text))
+}
+
+/** Causes come before their effects. */
+const CHECKS = [
+  accessProblems,
+  processProblems,
+  unreadableLists,
+  wrongRows,
+  eventProblems,
+  stuckRecords,
+  nothingRead,
+  lateLists,
+]
+
+/** A connection is healthy exactly while this finds nothing. */
+export function problemsOf(facts: Facts): Problem[] {
+  return CHECKS.flatMap((check) => check(facts))
+}
