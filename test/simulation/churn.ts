@@ -60,14 +60,14 @@ export async function churn(random, world, beforeStep) {
     await beforeStep(step)
     const { resource, id, action, event } = change(step)
     const fate = event ? random.pick(['dropped', 'late', 'repeated', 'prompt', 'prompt']) : 'none'
-    truth.note(resource, id, { action, fate })
-    if (fate === 'late' || fate === 'repeated') late.push(event)
-    if (fate === 'prompt' || fate === 'repeated') await pipeline.deliver(event)
-    if (late.length > 0 && random.chance(0.25))
-      await pipeline.deliver(late.splice(random.int(0, late.length - 1), 1)[0])
+    const state = truth.note(resource, id, { action, fate })
+    const deliver = () => pipeline.deliver(event).then(() => (state.acknowledged = true))
+    if (fate === 'late' || fate === 'repeated') late.push(deliver)
+    if (fate === 'prompt' || fate === 'repeated') await deliver()
+    if (late.length > 0 && random.chance(0.25)) await late.splice(random.int(0, late.length - 1), 1)[0]()
     if (random.chance(0.04)) await pipeline.request(random.chance(0.3) ? 'sweep' : 'ordinary')
     await passTime(random, world)
   }
-  for (const event of late.toReversed()) await pipeline.deliver(event)
+  for (const deliver of late.toReversed()) await deliver()
   truth.assertComplete()
 }

@@ -3,7 +3,7 @@ import { contentOf } from './content.ts'
 import { failure, recordFailure } from './failure.ts'
 import { wasAnnounced } from './truth.ts'
 
-async function liveRows({ pipeline: { sql }, vendor }, resource) {
+export async function liveRows({ pipeline: { sql }, vendor }, resource) {
   const rows = await sql`select id, raw from ${sql(vendor.name)}.${sql(resource)} where deleted_at is null`
   return new Map(rows.map(({ id, raw }) => [id, contentOf(raw)]))
 }

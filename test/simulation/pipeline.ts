@@ -6,6 +6,7 @@ import { createLifetime } from '../../src/app/lifetime.ts'
 import { startProcesses, takePort } from '../../src/app/processes.ts'
 import { readSettings } from '../../src/app/settings.ts'
 import { freshDatabase } from '../support/database.ts'
+import { databaseProxy } from '../support/proxy.ts'
 import { contentOf } from './content.ts'
 import { failure } from './failure.ts'
 
@@ -29,7 +30,7 @@ export async function within(ms, holds) {
 }
 
 /** The receiver and the workers, as `start` wires them, but in this process so that a seed takes seconds. */
-async function launch(env) {
+async function launch(env, { worker = true } = {}) {
   const settings = readSettings({
     ...env,
     ADMIN_TOKEN,
@@ -42,9 +43,9 @@ async function launch(env) {
   const basics = { settings, log: pino({ level: process.env.LOG_LEVEL ?? 'silent' }), lifetime: createLifetime() }
   const stop = () => basics.lifetime.end(console.error)
   onTestFinished(stop)
-  const app = await openApp({ ...basics, roles: { receiver: true, worker: true } })
+  const app = await openApp({ ...basics, roles: { receiver: true, worker } })
   const listener = await takePort(basics)
-  await startProcesses(app, { listener, worker: true })
+  await startProcesses(app, { listener, worker })
   return { url: listener.url, stop }
 }
 
@@ -63,10 +64,26 @@ async function logOverwrites({ sql }, vendor) {
     ${triggers.join('\n')}`)
 }
 
+/** While `public.disk_full` has a row, the mirror's tables take none. */
+async function prepareFullDisk({ sql }, vendor) {
+  const triggers = vendor.checked.map(
+    (table) => `create trigger room before insert on ${vendor.name}.${table} execute function require_room();`,
+  )
+  await sql.unsafe(`
+    create table public.disk_full ();
+    create function require_room() returns trigger language plpgsql as $$ begin
+      if exists (select from public.disk_full) then raise 'No space left on device' using errcode = 'disk_full'; end if;
+      return null;
+    end $$;
+    ${triggers.join('\n')}`)
+}
+
 export async function startPipeline(vendor) {
   const db = await freshDatabase()
   await logOverwrites(db, vendor)
-  const env = { ...vendor.env, DATABASE_URL: db.url }
+  await prepareFullDisk(db, vendor)
+  const proxy = await databaseProxy(db.url)
+  const env = { ...vendor.env, DATABASE_URL: proxy.url }
   let running = await launch(env)
 
   async function admin(method, path, status) {
@@ -84,11 +101,20 @@ export async function startPipeline(vendor) {
 
   const pipeline = {
     ...db,
-    async restart(settings = {}) {
+    proxy,
+    async restart(settings = {}, roles = undefined) {
       await running.stop()
-      running = await launch({ ...env, ...settings })
+      running = await launch({ ...env, ...settings }, roles)
     },
-    deliver: async (event) => expect(await vendor.deliver(`${running.url}/webhooks/${vendor.name}`, event)).toBe(200),
+    /** As the vendor would, it sends the event again for as long as the answer is 503. */
+    async deliver(event) {
+      let status = 0
+      await within(PATIENCE_MS, async () => {
+        status = await vendor.deliver(`${running.url}/webhooks/${vendor.name}`, event)
+        return status !== 503
+      })
+      expect(status).toBe(200)
+    },
     request: (kind) => admin('POST', `/api/connections/${vendor.name}/sync?full=${kind === 'sweep'}`, 202),
     status: async () => (await admin('GET', '/api/status', 200)).connections[0],
     async idle(when) {

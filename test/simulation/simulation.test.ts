@@ -4,8 +4,10 @@ import { createRandom } from '../../src/sandbox/random.ts'
 import { range } from '../../src/support/collections.ts'
 import { accountSwap } from './account-swap.ts'
 import { churn, STEPS } from './churn.ts'
+import { databaseFault } from './database-faults.ts'
 import { gatewayWindows } from './gateway-windows.ts'
 import { expectSoundHistory } from './history-checks.ts'
+import { watchHonesty } from './honesty.ts'
 import { expectAnnouncedChanges, expectFoundByOrdinaryRun, expectFoundBySweep, expectHealthy } from './mirror-checks.ts'
 import { startPipeline } from './pipeline.ts'
 import { stora } from './stora-world.ts'
@@ -35,6 +37,8 @@ async function simulate(seed, random, vendor, switches) {
   const world = { vendor, switches, truth, pipeline, strategies }
   const gateway = gatewayWindows(world)
   const swap = accountSwap(world, gateway)
+  const database = databaseFault(world)
+  const expectHonestHealth = watchHonesty(world)
 
   async function settle(when) {
     await pipeline.idle(when)
@@ -46,6 +50,7 @@ async function simulate(seed, random, vendor, switches) {
   await churn(random, world, async (step) => {
     await swap.beforeStep(step)
     await gateway.beforeStep(step)
+    await database.beforeStep(step)
   })
   endWeather()
   await Promise.all([gateway.closed(), sleep(longestLagMs(switches))])
@@ -62,6 +67,7 @@ async function simulate(seed, random, vendor, switches) {
   await expectFoundBySweep(world)
   await strategies.expectKept()
   await expectHealthy(world)
+  await expectHonestHealth()
 }
 
 test.each(range(first, last))('seed %i', { timeout: 300_000 }, async (seed) => {

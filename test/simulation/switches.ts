@@ -1,8 +1,10 @@
 import { PROXY_ANSWERS } from '../../src/sandbox/gateway.ts'
 import { createRandom } from '../../src/sandbox/random.ts'
+import { DATABASE_FAULTS, UNSEEN_BY_THE_VENDOR } from './database-faults.ts'
+import { BOUND_MS } from './honesty.ts'
 
 const ON_OR_OFF = ['abridged', 'eventMilliseconds', 'readMilliseconds', 'restores', 'yearAhead', 'signedUrls']
-const NAMES = ['readLagMs', 'newRecordDelayMs', ...ON_OR_OFF, 'gateway', 'otherAccount']
+const NAMES = ['readLagMs', 'newRecordDelayMs', ...ON_OR_OFF, 'gateway', 'otherAccount', 'database']
 
 /** SWITCHES=none turns all off, and SWITCHES=gateway,restores turns on just those, whatever the seed would draw. */
 function chosenByHand() {
@@ -27,19 +29,30 @@ function gatewayWindows(random, kinds, steps) {
   }))
 }
 
-/** The ways in which this seed's vendor is awkward. A switch that is off is absent. */
+/** It begins and ends outside the steps of another account's credentials, whose restarts need the database. */
+function databaseWindow(random, swap, steps) {
+  const kind = random.pick(DATABASE_FAULTS)
+  const [first, last] = swap.fromStep > steps / 2 ? [1, swap.fromStep - 1] : [swap.toStep + 1, steps]
+  const fromStep = random.int(first, last - 20)
+  const outlastsBound = UNSEEN_BY_THE_VENDOR.includes(kind) && random.chance(0.6)
+  return { kind, fromStep, toStep: fromStep + 20, ms: outlastsBound ? BOUND_MS + 4000 : random.int(300, 4000) }
+}
+
+/** The ways in which this seed's vendor and database are awkward. A switch that is off is absent. */
 export function drawSwitches(seed, { gatewayKinds, lacksSwitches = [] }, steps) {
   // Its own sequence, and every value is drawn, so that turning one switch off leaves the others as they were.
   const random = createRandom(seed + 2_000_000)
   const share = random.pick([0.2, 0.45, 0.8])
   const drawn = NAMES.filter(() => random.chance(share))
   const swapStep = random.int(steps / 4, steps - 30)
+  const otherAccount = { fromStep: swapStep, toStep: swapStep + random.int(8, 25) }
   const values = {
     ...Object.fromEntries(ON_OR_OFF.map((name) => [name, true])),
     readLagMs: random.int(100, 1000),
     newRecordDelayMs: random.int(100, 1000),
     gateway: gatewayWindows(random, gatewayKinds, steps),
-    otherAccount: { fromStep: swapStep, toStep: swapStep + random.int(8, 25) },
+    otherAccount,
+    database: databaseWindow(random, otherAccount, steps),
   }
   const on = (chosenByHand() ?? drawn).filter((name) => !lacksSwitches.includes(name))
   return Object.fromEntries(on.map((name) => [name, values[name]]))

@@ -14,6 +14,7 @@ export function recordTruth(vendor) {
       const record = vendor.all(resource).find((each) => each.id === id)
       const state = { ...change, at: Date.now(), content: record && contentOf(record) }
       byResource.get(resource).set(id, [...truth.statesOf(resource, id), state])
+      return state
     },
     /** A change that reached a second record would otherwise be blamed on the mirror. */
     assertComplete() {
