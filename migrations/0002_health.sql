@@ -38,5 +38,6 @@ ALTER TABLE "unitmirror"."connections" ADD COLUMN "secret_problem" text;--> stat
 ALTER TABLE "unitmirror"."connections" ADD COLUMN "secret_problem_process" uuid;--> statement-breakpoint
 ALTER TABLE "unitmirror"."connections" ADD COLUMN "round_started_at" timestamp with time zone;--> statement-breakpoint
 ALTER TABLE "unitmirror"."events" ADD COLUMN "replayed_at" timestamp with time zone;--> statement-breakpoint
+ALTER TABLE "unitmirror"."lists" ADD COLUMN "first_success_at" timestamp with time zone;--> statement-breakpoint
 ALTER TABLE "unitmirror"."lists" ADD COLUMN "left_out" boolean DEFAULT false NOT NULL;--> statement-breakpoint
 ALTER TABLE "unitmirror"."runs" ADD COLUMN "progress_at" timestamp with time zone;

@@ -152,3 +152,31 @@ test("one facility's unread list blanks its own figures and the totals, until it
   await world.sync('--full')
   expect(Object.keys(await mrr())).toHaveLength(2)
 })
+
+test('daily occupancy has no row for a day on which only some of the units were known', async () => {
+  const world = await storaWorld()
+  world.sandbox.seedOperator({ sites: 1, unitsPerSite: 4, months: 1 })
+  await world.sync()
+  await world.sql`update unitmirror.connections set created_at = now() - interval '3 days'`
+  await world.sql`update stora.units set sync_delay = '3 days' where id = (select min(id) from stora.units)`
+  expect(await world.sql`select units, record_begins = day as begins from reports.occupancy_daily`).toEqual([
+    { units: 4, begins: true },
+  ])
+})
+
+test("storEDGE's invoices count as read only once those of every ledger are", async () => {
+  const world = await storedgeWorld()
+  const [facility] = world.sandbox.facilityIds
+  world.sandbox.seedFacility(facility, { units: 6 })
+  const sums = () => world.sql`select distinct invoiced is not null as known from reports.revenue_by_month`
+  await world.sync()
+  await world.sql`update unitmirror.lists set last_success_at = null, cursor = null where resource = 'ledgers'`
+  const held = gate()
+  world.sandbox.intercept = ({ path }) => (path.endsWith('/invoices') ? held.hold() : undefined)
+  const sync = launch(['sync'], world.env)
+  await held.reached()
+  expect(await sums()).toEqual([{ known: false }])
+  held.open()
+  await sync.done
+  expect(await sums()).toEqual([{ known: true }])
+})

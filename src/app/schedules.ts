@@ -1,7 +1,9 @@
 import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
+import { LOCK_TIMEOUT } from '../db/retry.ts'
 import { beginRound } from '../health/heartbeat.ts'
 import { prune } from '../inbox/retention.ts'
+import { describeError, errorCode } from '../support/errors.ts'
 import { resumeOrphans } from '../sync/jobs/orphans.ts'
 import { logged, wake } from '../sync/jobs/queues.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
@@ -25,20 +27,32 @@ function longestGapSeconds(cron: string): number {
   return Math.round(longest / 1000)
 }
 
+/** Each connection goes by itself, so that a locked row of one holds up no other's run. */
 async function requestRuns(
-  { database, directory, settings }: App,
+  { database: { sql }, directory, settings, log }: App,
   boss: PgBoss,
   { sweep = false, checkEndpoints = false },
 ): Promise<void> {
-  await database.sql`update unitmirror.connections
-    set reconcile_seconds = ${longestGapSeconds(settings.reconcileCron)}, sweep_seconds = ${longestGapSeconds(settings.sweepCron)}`
-  const connections = await directory.ids()
-  await beginRound(database.sql, connections)
-  for (const connection of connections) {
-    await requestRun(database.sql, connection, sweep)
+  const [reconcileSeconds, sweepSeconds] = [
+    longestGapSeconds(settings.reconcileCron),
+    longestGapSeconds(settings.sweepCron),
+  ]
+  async function request(connection: string): Promise<void> {
+    await sql`update unitmirror.connections set reconcile_seconds = ${reconcileSeconds}, sweep_seconds = ${sweepSeconds}
+      where id = ${connection}`
+    await beginRound(sql, connection)
+    await requestRun(sql, connection, sweep)
     await wake(boss, 'reconcile', { connection })
     if (checkEndpoints) await wake(boss, 'register', { connection })
   }
+  const requests = (await directory.ids()).map((connection) =>
+    request(connection).catch((error: unknown) => {
+      // Asking again would repeat the runs of the others, and so spend their calls.
+      if (errorCode(error) !== LOCK_TIMEOUT) throw error
+      log.warn({ connection }, `A run is left out. ${describeError(error)}`)
+    }),
+  )
+  await Promise.all(requests)
 }
 
 async function perform(app: App, boss: PgBoss, task: Task): Promise<void> {

@@ -19,7 +19,7 @@ export const READ_ONLY = '25006'
 export const TIMED_OUT = '57014'
 /** Our code for a transaction that one of the database's own timeouts ended before ours were in force. */
 export const NOT_BEGUN = 'CONNECTION_NOT_BEGUN'
-const LOCK_TIMEOUT = '55P03'
+export const LOCK_TIMEOUT = '55P03'
 const DEADLOCK = '40P01'
 
 const QUICK_RETRIES: Record<string, number> = { [READ_ONLY]: 1, [NOT_BEGUN]: 10 }

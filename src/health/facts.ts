@@ -50,6 +50,8 @@ interface ConnectionFacts {
   lag_seconds: number
   problem: string | null
   secret_problem: string | null
+  /** The database refuses writes, and not because it is a standby that someone reads from. */
+  read_only: boolean
   needs_authorization: boolean
   other_account: boolean
   holds_earlier_rows: boolean
@@ -80,6 +82,7 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
   return sql<ConnectionFacts[]>`
     select c.id, c.source, c.stored, c.time_zone, c.lag_seconds, c.problem, c.secret_problem, c.needs_authorization,
       c.foreign_credentials is not null as other_account, c.holds_earlier_rows,
+      current_setting('default_transaction_read_only')::boolean and not pg_is_in_recovery() as read_only,
       date_part('epoch', now() - c.created_at) as age_seconds,
       (select json_build_object('state', state, 'url', url, 'detail', detail)
         from unitmirror.webhook_endpoints where connection_id = c.id) as endpoint,

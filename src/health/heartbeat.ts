@@ -5,10 +5,10 @@ import { allHealthy, readVerdicts, type Verdict } from './status.ts'
 
 const RETRY_MS = 5000
 
-/** Call before asking for the runs. Rounds that overlap count as one. */
-export async function beginRound(sql: Sql, connections: string[]): Promise<void> {
+/** Call before asking for the connection's run. Rounds that overlap count as one. */
+export async function beginRound(sql: Sql, connection: string): Promise<void> {
   await sql`update unitmirror.connections set round_started_at = now()
-    where id = any(${connections}::text[]) and round_started_at is null`
+    where id = ${connection} and round_started_at is null`
 }
 
 /** True for just one caller, once every connection has finished a run that began in the round. */

@@ -24,6 +24,9 @@ const STALL = { lastedSeconds: 20, unseenSeconds: 300 }
 
 const RUN_REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
 
+const READ_ONLY =
+  'The database is read-only, so nothing can be stored. Providers do this when the disk is full. Make room, then turn default_transaction_read_only off.'
+
 const fault = (text: string, safeText = text): Problem => ({ text, safeText, alarming: true })
 
 const named = (lists: ListFacts[]): string => [...new Set(lists.map((list) => list.resource))].join(', ')
@@ -66,11 +69,12 @@ function accessProblems(facts: Facts): Problem[] {
   return problems
 }
 
-function processProblems({ alone_seconds: alone, stalls }: Facts): Problem[] {
+function processProblems({ alone_seconds: alone, stalls, read_only }: Facts): Problem[] {
   const lasting = stalls.filter(
     (s) => s.lasted_seconds > STALL.lastedSeconds && s.unseen_seconds <= STALL.unseenSeconds,
   )
   return [
+    ...(read_only ? [READ_ONLY] : []),
     ...(alone !== null && alone >= PATIENCE_SECONDS ? [describeMissingWorker(alone)] : []),
     ...new Set(lasting.map((stall) => stall.cause)),
   ].map((text) => fault(text))

@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Sql } from '../db/client.ts'
+import { READ_ONLY } from '../db/retry.ts'
 import type { Directory } from '../sources/source.ts'
 import { describeError, errorCode } from '../support/errors.ts'
 import { type AlertSettings, channelsOf } from './alerts/channels.ts'
@@ -24,7 +25,6 @@ export interface WatchContext extends Omit<Process, 'id'> {
 type Step = 'write' | 'read'
 
 const PACE = { beatMs: BEAT_SECONDS * 1000, outageMs: 60_000 }
-const READ_ONLY = '25006'
 /** How long a stopping process waits for a message under way, and then for the database. */
 const FAREWELL_MS = 3000
 

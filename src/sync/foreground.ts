@@ -6,6 +6,7 @@ import { duration } from '../support/words.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
 import { applyBacklog } from './events/apply.ts'
 import { adoptAccount, OtherAccount, recheckIdentity, requireOwnAccount, UnknownAccount } from './fetch/account.ts'
+import { clearStalls } from './jobs/stalls.ts'
 import { eachList, savePosition } from './lists.ts'
 import { pull, pullLease } from './pull/pull.ts'
 import { advanceRun } from './reconcile/run.ts'
@@ -108,5 +109,7 @@ export async function syncNow(session: Session, options: SyncOptions): Promise<S
   const changedAccount = Boolean(options.newAccount) && (await acceptAccount(session))
   const run = await leased(session, runLease(session.connection.id), (held) => reconcileOnce(held, options))
   const readNothing = run.outcome === 'failed' && run.rows_seen === 0
-  return { run, changedAccount, unread: readNothing ? 0 : await settlePending(session) }
+  const unread = readNothing ? 0 : await settlePending(session)
+  if (!readNothing) await clearStalls(session.sql, session.connection.id, 'backlog', 'pull', 'reconcile')
+  return { run, changedAccount, unread }
 }

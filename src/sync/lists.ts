@@ -106,6 +106,16 @@ export function savePosition(sql: Queryable, list: List, patch: Partial<Position
   return save(sql, list.key, patch)
 }
 
+/** Call just before a list first counts as read. What is listed under it was read in full only for the parents then known. */
+export async function noteFirstSuccess({ sql, connection }: Session, { key }: List): Promise<void> {
+  const under = connection.resources.filter(({ parent }) => parent?.resource === key.resource).map(({ name }) => name)
+  const own = sql`connection_id = ${key.connectionId} and scope = ${key.scope}`
+  await sql`update unitmirror.lists set first_success_at = coalesce(first_success_at, now())
+    where ${own} and resource = ${key.resource}`
+  if (under.length === 0) return
+  await sql`update unitmirror.lists set last_success_at = null, due = true where ${own} and resource = any(${under}::text[])`
+}
+
 export function saveHealth(sql: Queryable, list: List, patch: Partial<Health>): Promise<void> {
   list.health = { ...list.health, ...patch }
   return save(sql, list.key, patch)

@@ -41,6 +41,11 @@ test("a locked row of one operator holds up no other's events, and its holder is
     .poll(() => world.value(`select cause from unitmirror.stalls where connection_id = 'stora' and work = 'backlog'`))
     .toMatch(/Forgotten BI tool.*stora\.contacts/)
   expect(server.stdout).toContain('Forgotten BI tool')
+  await world.sql`update unitmirror.stalls set since = now() - interval '30 seconds'`
+  expect(JSON.parse((await world.run('status', '--json')).stdout).connections).toMatchObject([
+    { id: 'other', healthy: true },
+    { id: 'stora', problems: expect.arrayContaining([expect.stringContaining('Forgotten BI tool')]) },
+  ])
   await release()
   await world.settled()
   await world.expectMirrored()

@@ -23,7 +23,7 @@ test.for([
   [{ ...MAIL, ALERT_EMAIL: 'a@example.com, nobody' }, /ALERT_EMAIL must be/],
   [{ ...MAIL, MAIL_FROM: 'a\r\nBcc: b <b@example.com>' }, /MAIL_FROM must be/],
   [{ ALERT_URL: 'hooks.example.com/hunter2' }, /ALERT_URL is not a URL/],
-  [{ HEARTBEAT_URL: 'http://example.com/hunter2' }, /HEARTBEAT_URL must start with https/],
+  [{ HEARTBEAT_URL: 'ftp://example.com/hunter2' }, /HEARTBEAT_URL is not a URL/],
 ])('%j is refused', ([env, message]) => {
   expect(() => readSettings(env)).toThrow(message)
   expect(() => readSettings(env)).not.toThrow(/hunter2/)

@@ -35,6 +35,7 @@ const SOUND = {
 // biome-ignore format: one case to a line
 const CASES = [
   ['only cron, with no process running', {}, 'healthy'],
+  ['a read-only database', { read_only: true }, 'alarming', /read-only.*disk is full/],
   ['a receiver alone for 89 s', { alone_seconds: 89 }, 'healthy'],
   ['a receiver alone for 90 s', { alone_seconds: 90 }, 'alarming', /No worker.*unitmirror worker/],
   ['a core list without its scope', { lists: [skipped('invoices')] }, 'alarming', /public.invoice:read.*STORA_SKIP/],

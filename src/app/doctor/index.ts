@@ -16,14 +16,13 @@ async function* checkInstallation({ database, settings, embedded, directory, lif
   const { version, durable } = onlyRow(
     await database.sql<{ version: string; durable: boolean }[]>`
       select current_setting('server_version') as version,
-        current_setting('fsync') = 'on' and current_setting('synchronous_commit') <> 'off' as durable`,
+        current_setting('fsync') = 'on' as durable`,
   )
   yield ok(
     'database',
     `Postgres ${version}${embedded ? ', embedded' : ''}${database.pooled ? ', behind a pooler' : ''}; migrated.`,
   )
-  if (!durable)
-    yield warning('database', 'A crash can lose acknowledged events.', 'Turn fsync and synchronous_commit on.')
+  if (!durable) yield warning('database', 'A crash can lose acknowledged events.', 'Turn fsync on at the server.')
   if (!settings.adminToken)
     yield warning('settings', 'The console, /api and /metrics are closed.', 'Set ADMIN_TOKEN to open them.')
   const ids = await directory.ids()

@@ -6,17 +6,11 @@ import type { Markup } from './layout.tsx'
 
 const MOST_PROBLEMS = 4
 
-const hasState = ({ resources }: ConnectionStatus, state: string): boolean => resources.some((r) => r.state === state)
-
-function isFilling(status: ConnectionStatus): boolean {
-  return hasState(status, 'backfilling') && !hasState(status, 'failing')
-}
-
 /** Why a connection's figures cannot be trusted just now, and what to do. */
 export function Problems({ status }: { status: ConnectionStatus }): Markup | null {
   const { id, healthy, problems, resources } = status
   if (healthy) return null
-  if (isFilling(status)) {
+  if (status.filling && resources.length > 0) {
     const wanted = resources.filter((r) => r.state !== 'skipped')
     const filled = wanted.filter((r) => r.state !== 'backfilling').length
     return (
@@ -82,7 +76,7 @@ export function Freshness({ statuses }: { statuses: ConnectionStatus[] }): Marku
   const [tone, words] =
     troubled.length === 0
       ? ['good', `Up to date, checked ${ago(oldest)}`]
-      : troubled.every(isFilling)
+      : troubled.every((status) => status.filling)
         ? ['warn', 'Still copying']
         : ['bad', 'Needs attention']
   return (

@@ -35,6 +35,8 @@ export const lists = stateSchema.table(
     worked: jsonb().$type<Record<string, number | null>>().notNull().default({}),
     no_single_read: boolean('show_missing').notNull().default(false),
     pull: jsonb(),
+    /** Null or the epoch for a list that release 0.1.0 filled. */
+    first_success_at: instant(),
     last_success_at: instant(),
     last_sweep_at: instant(),
     last_whole_at: instant(),

@@ -27,7 +27,7 @@ comment on view reports_base.subject_lists is 'The lists of each vendor on which
 create or replace view reports_base.retired as
 select array(
   select connection_id || '/' || scope from unitmirror.lists where scope <> '' group by connection_id, scope
-  having every(coalesce(skipped, '') like 'No longer part of this connection%')
+  having every(left_out)
 ) as places;
 comment on view reports_base.retired is
   'Facilities taken out of the settings, as connection/facility. Like a removed connection, no report counts them.';

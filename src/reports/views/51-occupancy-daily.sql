@@ -31,15 +31,19 @@ select
   case when known ? 'units' then reports_base.percent(occupied_units, units) end as unit_occupancy_pct,
   case when known ? 'areas' then reports_base.percent(occupied_area, area) end as area_occupancy_pct,
   case when known ? 'units' then unknown_status_units end as unknown_status_units,
-  case when known ? 'units' then record_begins end as record_begins
+  case when known ? 'units' then begins.day end as record_begins
 from levels l
 cross join reports_base.known_at(l.connection_id, l.site_id)
 left join unitmirror.connections c on c.id = l.connection_id
 left join reports_base.sites s using (connection_id, site_id)
+left join unitmirror.lists u on (u.connection_id, u.resource) = (l.connection_id, 'units') and u.scope in ('', l.site_id)
+-- Where the list was not read on the connection's first day, the mirror held only the units that events had brought.
+cross join lateral (select greatest(record_begins, nullif(
+  reports_base.local_day(u.first_success_at, c.time_zone), reports_base.local_day(c.created_at, c.time_zone))) as day) as begins
 cross join generate_series(0, coalesce(next_day - 1, reports_base.local_day(now(), c.time_zone)) - l.day) as later
-where units > 0;
+where units > 0 and l.day + later >= begins.day;
 
 comment on view reports.occupancy_daily is
   'A row per site and local day: the units'' statuses as we knew them at the end of that day, or now for today. '
-  'record_begins is the day on which the site''s units were first mirrored; nothing earlier can be known. '
+  'record_begins is the day on which the site''s units were first mirrored in full; nothing earlier can be known. '
   'Areas are the unit types'' present ones.';

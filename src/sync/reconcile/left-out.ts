@@ -15,6 +15,7 @@ async function leaveOut({ sql }: Session, list: Pick<List, 'key'>, reason: strin
   await abandon(sql, list.key, await databaseNow(sql))
   await sql`update unitmirror.lists
     set left_out = true, skipped = ${reason}, due = false, sweep_due = false, problem = null, last_success_at = null,
+      first_success_at = coalesce(first_success_at, case when last_success_at is not null then timestamptz 'epoch' end),
       walk = null, swept_from_ms = null, held_deletions = 0, shortfall = 0, absences = null
     where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
 }

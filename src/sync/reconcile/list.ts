@@ -1,6 +1,6 @@
 import { OVERLAP_MS } from '../fetch/cursor.ts'
 import { noteRefusal, noteWorking } from '../fetch/refusals.ts'
-import { type List, pageCount, saveAbilities, savePosition } from '../lists.ts'
+import { type List, noteFirstSuccess, pageCount, saveAbilities, savePosition } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { probe } from './probe.ts'
 import { byFilter } from './strategies/filter.ts'
@@ -25,6 +25,7 @@ function taskFor(session: Session, list: List): Task & SweepTask {
 }
 
 async function saveProgress(session: Session, list: List, { position, shortfall }: Progress): Promise<void> {
+  if (position.last_success_at && !list.position.last_success_at) await noteFirstSuccess(session, list)
   await savePosition(session.sql, list, { ...position, checkpoint: null })
   if (shortfall) throw new Shortfall(shortfall)
 }
