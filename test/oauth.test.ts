@@ -56,12 +56,11 @@ test('two processes with an expired token refresh it once, however slowly, and b
   await authorize(world.env)
   world.sandbox.expireAccessTokens()
   world.sandbox.calls.length = 0
+  const bookedBefore = (await world.value('select calls::int from unitmirror.budgets')) ?? 0
   world.sandbox.afterRead = async ({ path }) => {
-    const waiting = () =>
-      world.value(
-        `select count(*)::int from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,
-      )
-    while (path === '/oauth2/token' && (await waiting()) === 0) await sleep(20)
+    // Each process books its call before it waits for the other's refresh.
+    const booked = () => world.value('select calls::int from unitmirror.budgets')
+    while (path === '/oauth2/token' && (await booked()) < bookedBefore + 4) await sleep(20)
   }
   await Promise.all([world.sync('--record', `contacts:${contact.id}`), world.sync('--record', `notes:${note.id}`)])
   expect(tokenCalls(world).map((call) => call.status)).toEqual([200])

@@ -160,24 +160,21 @@ test('a refused row is no longer reported once the vendor has removed it', async
 })
 
 test.each([
-  ['a full disk', '53100'],
-  ['a lock', '55P03'],
-  ['a lost privilege', '42501'],
-])('an event outlasts %s, and every retry that its job had', async (_, code) => {
+  ['a full disk', '53100', /Not now.*has room/],
+  ['a lock', '55P03', /lock/],
+  ['a lost privilege', '42501', /42501.*log/],
+])('an event outlasts %s, with no retry left for its job, and the cause is recorded', async (_, code, cause) => {
   const world = await storaWorld()
   const server = await world.start()
   await world.sql.unsafe(`
     create function fail() returns trigger language plpgsql as $$ begin raise 'Not now' using errcode = '${code}'; end $$;
     create trigger fail before insert on stora.notes execute function fail();
-    update unitmirror_jobs.queue set retry_limit = 0 where name = 'apply'`)
+    update unitmirror_jobs.queue set retry_limit = 0`)
   await server.deliver(world.sandbox.event('note.created', 'notes', world.store.create('notes').id))
-  await expect
-    .poll(() =>
-      world.value(`select count(*)::int from unitmirror_jobs.job where name = 'parked' and state = 'completed'`),
-    )
-    .toBeGreaterThan(0)
+  await expect.poll(() => world.value('select cause from unitmirror.stalls')).toMatch(cause)
   await world.sql`drop trigger fail on stora.notes`
   await world.settled()
   expect(await world.value('select status from unitmirror.events')).toBe('applied')
   await world.expectMirrored()
+  await expect.poll(() => world.sql`select from unitmirror.stalls`).toHaveLength(0)
 })

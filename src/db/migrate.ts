@@ -30,8 +30,9 @@ function thisRelease(definitions: string): Release {
  * or by finding that its definitions were applied before.
  */
 async function findOutstanding(sql: Queryable, { migrations, digest }: Release): Promise<Outstanding> {
-  const [log] = await sql`select to_regclass('unitmirror.migrations') as name`
-  if (!log?.name) return { migrations, definitions: true }
+  // to_regclass would answer from a cache that waiting for the lock does not refresh.
+  const log = await sql`select from pg_tables where schemaname = 'unitmirror' and tablename = 'migrations'`
+  if (log.length === 0) return { migrations, definitions: true }
   const done = await sql<{ created_at: string; defined: boolean }[]>`
     select created_at, exists (select from unitmirror.definitions where digest = ${digest}) as defined
     from unitmirror.migrations`

@@ -53,22 +53,6 @@ test('/readyz is 503 while an event could not be stored, and its probe leaves no
   expect(await world.sql`select from unitmirror.events union all select from unitmirror_jobs.job`).toHaveLength(0)
 })
 
-test('while the disk is full an event waits, the cause is recorded, and it is applied afterwards', async () => {
-  const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
-  const server = await world.start()
-  await world.sql.unsafe(`
-    create function public.no_room() returns trigger language plpgsql as $$ begin
-      raise 'could not extend file: No space left on device' using errcode = 'disk_full';
-    end $$;
-    create trigger no_room before insert on stora.contacts execute function public.no_room()`)
-  await server.deliver(created(world))
-  await expect.poll(() => world.value('select cause from unitmirror.stalls')).toContain('No space left')
-  await world.sql`drop trigger no_room on stora.contacts`
-  await world.settled()
-  await world.expectMirrored()
-  await expect.poll(() => world.sql`select from unitmirror.stalls`).toHaveLength(0)
-})
-
 test('an event that has no job is picked up while other jobs are queued', async () => {
   const world = await storaWorld({}, { API_LAG_SECONDS: '0' })
   const web = await world.start('web')

@@ -23,8 +23,7 @@ const retried = { retryDelay: 1, retryBackoff: true, retryDelayMax: 60, heartbea
 
 /** Options apply when a queue is created. A change to them needs an `updateQueue` for existing databases. */
 const QUEUES: Queue[] = [
-  { name: 'parked', ...kept, ...retried, retryLimit: 100 },
-  { name: 'apply', ...kept, ...retried, retryLimit: 100, deadLetter: 'parked' },
+  { name: 'apply', ...kept, ...retried, retryLimit: 100 },
   // `short` merges a job only with one that is still waiting, never with one that has begun to read.
   { name: 'backlog', policy: 'short', ...kept, ...retried, retryLimit: 5 },
   { name: 'pull', policy: 'short', ...kept, ...retried, retryLimit: 5, expireInSeconds: 3600 },

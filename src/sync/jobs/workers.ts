@@ -1,6 +1,6 @@
 import type { Job } from 'pg-boss'
 import { createAppliers } from './applying.ts'
-import { type ApplyJob, enqueueApply, logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
+import { logged, type WakeJob, type WakeQueue, wake } from './queues.ts'
 import { type Waker, type WorkerContext, wakeHandler } from './wakes.ts'
 
 /** A connection holds at most one slot of each kind, and gives it up rather than wait long for its budget. */
@@ -31,20 +31,7 @@ export async function startWorkers(context: WorkerContext): Promise<void> {
   }
 
   const { applyBatch, applyWaiting } = createAppliers(context, send)
-  const batch = { ...polling, batchSize: 50, burstWhenBatchFull: true }
-  await boss.work('apply', { ...batch, perJobResults: true }, applyBatch)
-  // A job that has run out of retries has met a long outage, which is no fault of its events.
-  await boss.work<ApplyJob>(
-    'parked',
-    batch,
-    logged<ApplyJob>(log, 'parked', (jobs) =>
-      enqueueApply(
-        boss,
-        database.sql,
-        jobs.map((job) => job.data),
-      ),
-    ),
-  )
+  await boss.work('apply', { ...polling, batchSize: 50, burstWhenBatchFull: true, perJobResults: true }, applyBatch)
   await serve('backlog', applyWaiting)
   for (const queue of ['pull', 'reconcile'] as const) await serve(queue, wakeHandler(context, queue, send))
 }
