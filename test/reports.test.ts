@@ -63,7 +63,7 @@ const BREACHES = {
 }
 
 test('on a whole operator, the identities hold, the command prints, and a reader runs the cookbook', async () => {
-  const { sandbox, sync, run, sql, value } = await storaWorld({}, { TIME_ZONE: 'America/New_York' })
+  const { sandbox, sync, run, sql, value, url } = await storaWorld({}, { TIME_ZONE: 'America/New_York' })
   sandbox.seedOperator({ sites: 2, unitsPerSite: 40, months: 8 })
   await sync()
   await sql`analyze`
@@ -99,7 +99,8 @@ test('on a whole operator, the identities hold, the command prints, and a reader
   for (const text of [...recipes, ...REPORTS.map((report) => reportQuery(report).text)])
     expect.soft((await reader.unsafe(text)).length, text).toBeGreaterThan(0)
 
-  const page = async (options) => JSON.parse(await printed(sql, 'json', reportQuery(findReport('rent_roll'), options)))
+  const lane = (await open(url)).sql
+  const page = async (options) => JSON.parse(await printed(lane, 'json', reportQuery(findReport('rent_roll'), options)))
   const sort = { column: 'monthly_rent', descending: true }
   const all = await page({ sort })
   expect(all[0].monthly_rent).toBe(Number(await value('select max(monthly_rent) from reports.rent_roll')))

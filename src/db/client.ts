@@ -4,7 +4,7 @@ import type { Bounds } from './bounds.ts'
 
 export type Transaction = TransactionSql
 
-/** The driver's ways to write a statement: its template, and `unsafe`. Its other helpers are not offered. */
+/** The driver's ways to write a statement: its template, `unsafe` and `json`. Only a transaction has its others. */
 export type Queryable = ISql
 
 /** A connection to oneself. `begin` starts a transaction with our settings, and the holder ends it. */

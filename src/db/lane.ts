@@ -20,9 +20,18 @@ type MakeQuery = (on: Queryable) => PendingQuery<Row[]>
 /** Postgres answers at the statement's bound, if only to say that it has given up. Any longer is silence. */
 const ANSWER_SECONDS = 3
 
+const UNSUPPORTED = Object.fromEntries(
+  ['cursor', 'forEach', 'describe', 'raw', 'simple', 'parsers', 'readable', 'writable'].map((name) => [
+    name,
+    (): never => {
+      throw new Error(`${name}() needs a transaction`)
+    },
+  ]),
+)
+
 /**
  * Looks like the driver's `sql`, and gives the driver's queries, which can be fragments of others. One that is awaited
- * is made again and sent by `run`. Modifiers such as `values()` and `cursor()` are lost, so they need a transaction.
+ * is made again and sent by `run`. A cursor needs a transaction, and so does any modifier but `values()`.
  */
 function queryable(pool: Pool, run: Runner): Queryable {
   function statement(make: MakeQuery): unknown {
@@ -32,7 +41,8 @@ function queryable(pool: Pool, run: Runner): Queryable {
       name,
       (...handlers: unknown[]) => Reflect.apply(Promise.prototype[name], execute(), handlers),
     ])
-    return Object.assign(make(pool.current()), { execute }, Object.fromEntries(waits))
+    const values = (): unknown => statement((on) => make(on).values() as unknown as PendingQuery<Row[]>)
+    return Object.assign(make(pool.current()), UNSUPPORTED, { execute, values }, Object.fromEntries(waits))
   }
   function tagged(...values: unknown[]): unknown {
     const make: MakeQuery = (on) => Reflect.apply(on, undefined, values)
@@ -41,7 +51,7 @@ function queryable(pool: Pool, run: Runner): Queryable {
     return isTemplate ? statement(make) : make(pool.current())
   }
   const unsafe = (...values: Parameters<Queryable['unsafe']>): unknown => statement((on) => on.unsafe(...values))
-  return Object.assign(tagged, { unsafe }) as Queryable
+  return Object.assign(tagged, { unsafe, json: pool.current().json }) as Queryable
 }
 
 function createRunner(context: LaneContext, gates: Gate[], bounds: Bounds): Runner {
