@@ -40,4 +40,5 @@ ALTER TABLE "unitmirror"."connections" ADD COLUMN "round_started_at" timestamp w
 ALTER TABLE "unitmirror"."events" ADD COLUMN "replayed_at" timestamp with time zone;--> statement-breakpoint
 ALTER TABLE "unitmirror"."lists" ADD COLUMN "first_success_at" timestamp with time zone;--> statement-breakpoint
 ALTER TABLE "unitmirror"."lists" ADD COLUMN "left_out" boolean DEFAULT false NOT NULL;--> statement-breakpoint
-ALTER TABLE "unitmirror"."runs" ADD COLUMN "progress_at" timestamp with time zone;
+ALTER TABLE "unitmirror"."runs" ADD COLUMN "progress_at" timestamp with time zone;--> statement-breakpoint
+UPDATE "unitmirror"."lists" SET "left_out" = true WHERE "skipped" LIKE 'No longer part of this connection%';

@@ -77,7 +77,7 @@ test('.env.example names every setting, shows the real defaults, and sets nothin
   const asked = new Set()
   const defaults = readSettings(new Proxy({}, { get: (_target, name) => void asked.add(name) }))
   expect(Object.keys(shown)).toEqual(expect.arrayContaining([...asked]))
-  expect(readSettings(shown)).toEqual({ ...defaults, timeZone: 'UTC' })
+  expect(readSettings(shown)).toEqual({ ...defaults, timeZone: 'UTC', reconcileCronIsGiven: true })
   for (const { name: vendor, settings } of vendors) {
     for (const { name, fallback } of settings)
       expect(['', fallback]).toContain(shown[`${vendor.toUpperCase()}_${name}`])

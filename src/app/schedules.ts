@@ -1,4 +1,3 @@
-import { CronExpressionParser } from 'cron-parser'
 import type { PgBoss } from 'pg-boss'
 import { LOCK_TIMEOUT } from '../db/retry.ts'
 import { beginRound } from '../health/heartbeat.ts'
@@ -8,24 +7,9 @@ import { resumeOrphans } from '../sync/jobs/orphans.ts'
 import { logged, wake } from '../sync/jobs/queues.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import type { App } from './app.ts'
+import { longestGapSeconds } from './intervals.ts'
 
 type Task = 'reconcile' | 'sweep' | 'housekeeping'
-
-const WEEK_MS = 7 * 86_400_000
-const MAX_TIMES = 700
-
-/** Over a week, so that a schedule for office hours has its weekend counted. */
-function longestGapSeconds(cron: string): number {
-  const times = CronExpressionParser.parse(cron, { tz: 'UTC' })
-  let last = times.next().getTime()
-  let longest = 0
-  for (let count = 0, end = last + WEEK_MS; last < end && count < MAX_TIMES; count += 1) {
-    const next = times.next().getTime()
-    longest = Math.max(longest, next - last)
-    last = next
-  }
-  return Math.round(longest / 1000)
-}
 
 /** Each connection goes by itself, so that a locked row of one holds up no other's run. */
 async function requestRuns(

@@ -37,6 +37,7 @@ export interface Settings {
   encryptionKeys: string[]
   adminToken?: string
   reconcileCron: string
+  reconcileCronIsGiven: boolean
   sweepCron: string
   toleranceSeconds: number
   timeoutMs: number
@@ -91,6 +92,7 @@ export function readSettings(env: Environment): Settings {
     encryptionKeys: read('ENCRYPTION_KEY', listOf(encryptionKey))?.split(',') ?? [],
     adminToken: read('ADMIN_TOKEN', credential),
     reconcileCron: read('RECONCILE_CRON', cron) ?? '*/15 * * * *',
+    reconcileCronIsGiven: Boolean(env.RECONCILE_CRON?.trim()),
     sweepCron: read('SWEEP_CRON', cron) ?? '5 2 * * *',
     toleranceSeconds: read('WEBHOOK_TOLERANCE_SECONDS', wholeNumberBetween(1, 31_536_000)) ?? 300,
     timeoutMs: (read('API_TIMEOUT_SECONDS', wholeNumberBetween(1, 600)) ?? 20) * 1000,

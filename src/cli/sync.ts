@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { App } from '../app/app.ts'
+import { recordSyncInterval, sweepOverdueSeconds } from '../app/intervals.ts'
 import { reportAfterSync } from '../health/after-sync.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
 import { asId } from '../support/json.ts'
@@ -35,8 +36,9 @@ async function repair(app: App, ids: string[], record: string, json?: boolean): 
 }
 
 async function syncOne(app: App, connection: string, options: Options): Promise<{ ok: boolean; summary: object }> {
+  await recordSyncInterval(app, connection)
   const { run, unread, changedAccount } = await withProgress(await openSession(app, connection), (session) =>
-    syncNow(session, options),
+    syncNow(session, { ...options, sweepOverdueSeconds: sweepOverdueSeconds(app) }),
   )
   const skipped = await skippedLists(app.database.sql, connection)
   const refused = await refusedRows(app.database.sql, connection)

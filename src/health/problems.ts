@@ -1,6 +1,7 @@
 // The one meaning of healthy: the reports can be trusted. This file reads nothing and changes nothing.
 import { groupBy } from '../support/collections.ts'
 import { counted, duration } from '../support/words.ts'
+import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
 import type { Facts, ListFacts } from './facts.ts'
 import { isCore, SEE_STATUS, skipRemedy, withoutVendorWords } from './remedies.ts'
 
@@ -90,7 +91,8 @@ function unreadableLists(facts: Facts): Problem[] {
   const safeCause = (list: ListFacts): string => withoutVendorWords(facts, list.trouble.unreadable ?? '')
   return [...groupBy(unreadable, safeCause)].flatMap(([cause, alike]) =>
     alike.map(({ resource, state, trouble }) => {
-      const orSkip = state === 'skipped' ? ` The reports need this list. ${skipRemedy(facts)}` : ''
+      const needed = state === 'skipped' ? ' The reports need this list.' : ''
+      const orSkip = needed || cause.startsWith(ACCESS_REFUSED) ? `${needed} ${skipRemedy(facts)}`.trimEnd() : ''
       return {
         text: `${resource}: ${trouble.unreadable}${orSkip}`,
         safeText: `${named(alike)}: ${cause}${orSkip}`,

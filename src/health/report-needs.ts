@@ -66,7 +66,7 @@ function noticeOf(lists: NeededList[], connection_id: string, cause: string): No
   const named = `${resources.join(', ')} of ${connection_id}${scopes.length > 0 ? ` at ${scopes.join(', ')}` : ''}`
   const [kind, state] = lists.some((list) => list.is_read)
     ? (['behind', 'may be out of date'] as const)
-    : (['unread', 'have not been read in full, so the figures and rows that need them are missing'] as const)
+    : (['unread', 'are not mirrored in full, so the figures and rows that need them are missing'] as const)
   return { kind, connection_id, resources, message: `The ${named} ${state}. ${cause}` }
 }
 

@@ -10,13 +10,15 @@ import { clearStalls } from './jobs/stalls.ts'
 import { eachList, savePosition } from './lists.ts'
 import { pull, pullLease } from './pull/pull.ts'
 import { advanceRun } from './reconcile/run.ts'
-import { closeRun, openRun, type Run, runLease, skippedLists } from './reconcile/run-log.ts'
+import { closeRun, markOverdueSweeps, openRun, type Run, runLease, skippedLists } from './reconcile/run-log.ts'
 import type { Session } from './session.ts'
 
 export interface SyncOptions {
   full?: boolean
   allowMassDelete?: boolean
   newAccount?: boolean
+  /** Lists whose last sweep is older than this are swept even without `full`. */
+  sweepOverdueSeconds?: number
 }
 
 const FAILED_READS_BEFORE_STOPPING = 3
@@ -29,15 +31,18 @@ async function leased<T>(session: Session, name: string, work: (session: Session
   return holding(lease, () => work({ ...session, lease, caller: { ...caller, signal: lease.signal } }))
 }
 
-async function reconcileOnce(session: Session, { full = false, allowMassDelete }: SyncOptions): Promise<Run> {
+async function reconcileOnce(session: Session, options: SyncOptions): Promise<Run> {
+  const { full = false, allowMassDelete, sweepOverdueSeconds } = options
   const { sql, connection } = session
   for await (const list of full ? eachList(session) : []) {
     // A backfill resumes. An unfinished sweep starts again, since the pages that it read may have changed since.
     await savePosition(sql, list, { sweep_due: true, swept_from_ms: null, ...(list.position.cursor && { walk: null }) })
   }
-  const run = await openRun(sql, connection.id, full ? 'sweep' : 'reconcile')
+  const sweeps =
+    full || (sweepOverdueSeconds !== undefined && (await markOverdueSweeps(sql, connection.id, sweepOverdueSeconds)))
+  const run = await openRun(sql, connection.id, sweeps ? 'sweep' : 'reconcile')
   try {
-    return await advanceRun(session, run, { sweeps: full, allowMassDelete })
+    return await advanceRun(session, run, { sweeps, allowMassDelete })
   } catch (error) {
     await closeRun(sql, run, 'interrupted', null).catch(() => undefined)
     throw error

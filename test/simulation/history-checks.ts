@@ -25,7 +25,12 @@ const CHECKS = {
   'updated_at never goes back'({ version, before, states }) {
     const wentBackAtVendor = states.some(({ action }) => action === 'restore' || action === 'ahead')
     // A tombstone keeps what the row held, and an event that was held up is put in before it.
-    return !wentBackAtVendor && !version.deleted && updatedAt(version) < updatedAt(before) && 'it is older than the one before'
+    return (
+      !wentBackAtVendor &&
+      !version.deleted &&
+      updatedAt(version) < updatedAt(before) &&
+      'it is older than the one before'
+    )
   },
 }
 

@@ -36,6 +36,6 @@ export async function freshDatabase({ empty = false } = {}) {
     )
   const endSessions = () =>
     onCluster(`select pg_terminate_backend(pid) from pg_stat_activity
-      where datname = '${name}' and application_name <> 'postgres.js'`)
+      where datname = '${name}' and usename = current_user and application_name <> 'postgres.js'`)
   return { url, sql, value, leaveOpen, setDefaults, endSessions }
 }

@@ -9,7 +9,7 @@ export const leases = stateSchema.table('leases', {
   expires_at: instant().notNull(),
 })
 
-/** Work that the database keeps failing, as when a row is locked. Each failure renews `seen_at`; a success deletes the row. */
+/** Work that keeps failing on our side, as when a row is locked. Each failure renews `seen_at`; a success deletes the row. */
 export const stalls = stateSchema.table(
   'stalls',
   {

@@ -13,7 +13,7 @@ export type News = 'alarm' | 'reminder' | 'recovery'
 
 export function connectionAlert({ id, problems }: Verdict, news: News): Alert {
   if (news === 'recovery') {
-    const headline = `unitmirror: ${id} has recovered, and its reports can be trusted again.`
+    const headline = `unitmirror: ${id} has recovered, and is healthy again.`
     return { status: 'healthy', connection: id, headline, problems: [] }
   }
   return {

@@ -1,14 +1,14 @@
 import type { Job, PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import { findConnection } from '../../connections/store.ts'
-import type { Database } from '../../db/client.ts'
+import type { Database, Sql } from '../../db/client.ts'
 import { holding, tryLease } from '../../db/lease.ts'
 import type { Directory } from '../../sources/source.ts'
-import { describeError, errorCode } from '../../support/errors.ts'
+import { describeError, errorCode, Failure } from '../../support/errors.ts'
 import { isRefusal, Paused, UpstreamError } from '../../upstream/errors.ts'
 import { pull, pullLease } from '../pull/pull.ts'
 import { advanceRun } from '../reconcile/run.ts'
-import { findOpenRun, openRun, runLease, skippedLists, wantedRun } from '../reconcile/run-log.ts'
+import { findOpenRun, openRun, requestRun, runLease, skippedLists, wantedRun } from '../reconcile/run-log.ts'
 import { noteProblem, type Session } from '../session.ts'
 import type { WakeJob, WakeQueue } from './queues.ts'
 import { clearStalls, noteStall } from './stalls.ts'
@@ -53,6 +53,20 @@ async function continueRun(session: Session): Promise<number | undefined> {
   return next && 0
 }
 
+/** After a pull. An event can ask for a run; and only a run withdraws a problem, such as a 401 that has now passed. */
+async function needsRun(sql: Sql, { connection, failures }: WakeJob): Promise<boolean> {
+  const row = await findConnection(sql, connection)
+  if (!row?.problem || !failures) return row?.run_requested ?? false
+  await requestRun(sql, connection, false)
+  return true
+}
+
+async function noteMissingSettings(sql: Sql, id: string, queue: WakeQueue): Promise<void> {
+  if ((await findConnection(sql, id))?.removed_at !== null) return
+  const cause = `A worker has no credentials for "${id}", so nothing is read from the API. Give every process its token or key.`
+  await noteStall(sql, id, queue, new Failure(cause))
+}
+
 export function wakeHandler(
   context: WorkerContext,
   queue: 'pull' | 'reconcile',
@@ -64,7 +78,7 @@ export function wakeHandler(
   async function work({ data, signal: jobSignal }: Job<WakeJob>): Promise<void> {
     const again = { connection: data.connection }
     const connection = await context.directory.find(data.connection, { fresh: true })
-    if (!connection?.api) return
+    if (!connection?.api) return noteMissingSettings(sql, data.connection, queue)
     const name = (pulls ? pullLease : runLease)(connection.id)
     const lease = await tryLease(sql, name, AbortSignal.any([jobSignal, context.signal]))
     // Its holder may already have looked for work, so this wake must not be dropped.
@@ -90,8 +104,7 @@ export function wakeHandler(
       if (delayMs !== undefined) await send(queue, again, delayMs)
       // A run can leave records pending.
       if (!pulls) await send('pull', again)
-      // An event can ask for a run.
-      else if ((await findConnection(sql, connection.id))?.run_requested) await send('reconcile', again)
+      else if (await needsRun(sql, data)) await send('reconcile', again)
     } catch (error) {
       if (error instanceof Paused) return send(queue, data, error.delayMs)
       if (lease.signal.aborted) return send(queue, again)

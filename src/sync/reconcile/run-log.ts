@@ -15,6 +15,14 @@ export async function requestRun(sql: Queryable, connectionId: string, sweep: bo
   await sql`update unitmirror.connections set run_requested = true where id = ${connectionId}`
 }
 
+/** Returns whether there are any. A list that is in trouble would be overdue at every run, so it waits for a real sweep. */
+export async function markOverdueSweeps(sql: Sql, connectionId: string, seconds: number): Promise<boolean> {
+  const overdue = await sql`update unitmirror.lists set sweep_due = true
+    where connection_id = ${connectionId} and last_sweep_at < now() - make_interval(secs => ${seconds})
+      and skipped is null and problem is null and shortfall = 0`
+  return overdue.count > 0
+}
+
 export async function findOpenRun(sql: Sql, connectionId: string): Promise<Run | undefined> {
   const [run] = await sql<
     Run[]

@@ -14,7 +14,7 @@ import { readDueNested } from './strategies/nested.ts'
 import { Shortfall } from './strategy.ts'
 
 export interface RunOptions {
-  /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers. */
+  /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers, until they are overdue. */
   sweeps: boolean
   allowMassDelete?: boolean
 }
