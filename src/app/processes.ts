@@ -1,7 +1,9 @@
 import { getRequestListener } from '@hono/node-server'
+import { watchInbox } from '../health/inbox-watch.ts'
 import { startWatch } from '../health/watch.ts'
 import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
+import { createInbox } from '../inbox/group-commit.ts'
 import { describeError } from '../support/errors.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
@@ -54,9 +56,12 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
   )
   if (database.pooled) log.info('The database is behind a pooler: using no prepared statements, and polling for jobs')
   if (listener) {
+    const inbox = createInbox(database.inbox, boss)
+    lifetime.onEnd(watchInbox(database.sql, inbox, directory))
     const routes = createRoutes({
       database,
       boss,
+      inbox,
       directory,
       log,
       adminToken: app.settings.adminToken,

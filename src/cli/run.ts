@@ -13,6 +13,11 @@ type Work<T> = (context: T) => Promise<boolean | undefined>
 
 const STOP_DEADLINE_MS = 25_000
 
+function giveUp(): void {
+  note('Work under way did not end in time, so it was cut off. It is taken up again at the next start.')
+  process.exit(1)
+}
+
 function explain(error: unknown): string {
   const message = describeError(error)
   if (error instanceof Failure) return message
@@ -26,7 +31,7 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () => {
       lifetime.stop()
-      setTimeout(() => process.exit(1), STOP_DEADLINE_MS).unref()
+      setTimeout(giveUp, STOP_DEADLINE_MS).unref()
     })
   }
   let code: number

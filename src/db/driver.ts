@@ -1,6 +1,6 @@
 import postgres, { type Sql as Driver } from 'postgres'
 import { isSocket } from './address.ts'
-import type { SessionSettings } from './session-settings.ts'
+import { IDLE_SECONDS, type SessionSettings } from './session-settings.ts'
 import { takeTlsChoice } from './tls.ts'
 
 export type { Driver }
@@ -25,7 +25,7 @@ export function openDriver(address: string, { max, startup }: DriverOptions): Dr
     max,
     ssl: !isSocket(url) && ssl,
     connect_timeout: 10,
-    idle_timeout: 60,
+    idle_timeout: IDLE_SECONDS,
     // A cancelled COMMIT is reported as done even if the synchronous standby never got it.
     query_timeout: 0,
     backoff: (attempt: number) => Math.min(2, 0.1 * 2 ** attempt),

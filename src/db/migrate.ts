@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto'
 import { type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { packagePath } from '../support/package.ts'
+import { OUR_SCHEMAS } from './blockers.ts'
 import { MIGRATION } from './bounds.ts'
 import { isOutage, type Queryable, type Sql, type Transaction } from './client.ts'
 
@@ -42,9 +43,26 @@ async function findOutstanding(sql: Queryable, { migrations, digest }: Release):
   return { migrations: missing, definitions: !isOlder && !done[0]?.defined }
 }
 
+/**
+ * Locks taken one by one, as the statements need them, would cross those of a reader, and Postgres might cancel the reader
+ * as a deadlock. So all are taken first, and given up sooner than it looks for one.
+ */
+async function lockEverything(tx: Transaction): Promise<void> {
+  const relations = await tx<{ name: string }[]>`
+    select oid::regclass::text as name from pg_class
+    where relnamespace::regnamespace::text = any(${OUR_SCHEMAS}::text[]) and relkind in ('r', 'v')
+      and pg_has_role(relowner, 'usage')
+    order by relkind desc, relnamespace::regnamespace::text`
+  // Writers hold several tables at once, so a busy mirror would never be free of them unless they waited for their turn.
+  await tx`select pg_advisory_xact_lock(hashtext('unitmirror mirror'), hashtext(id)) from unitmirror.connections`
+  await tx.unsafe(`set local lock_timeout = '400ms'; lock table ${relations.map(({ name }) => name).join(', ')}`)
+}
+
 async function upgrade(tx: Transaction, release: Release): Promise<number> {
   await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
   const { migrations, definitions } = await findOutstanding(tx, release)
+  const isFirst = migrations.length === release.migrations.length
+  if (!isFirst && (definitions || migrations.length > 0)) await lockEverything(tx)
   for (const migration of migrations) {
     await tx.unsafe(migration.sql.join('\n'))
     await tx`create table if not exists unitmirror.migrations (

@@ -18,21 +18,25 @@ const RENEW_INTERVAL_MS = 1000
 
 export function openPool(url: string, options: DriverOptions): Pool {
   const listeners: Listener[] = []
+  const openListening = (): Driver =>
+    openDriver(url, { max: 1, startup: { ...options.startup, idle_session_timeout: '0' } })
   let driver = openDriver(url, options)
+  let listening = openListening()
   let renewedAt = 0
   let closed = false
 
   function listenAgain(on: Driver, listener: Listener): void {
-    if (on === driver && !closed)
+    if (on === listening && !closed)
       on.listen(...listener).catch(() => setTimeout(listenAgain, 2000, on, listener).unref())
   }
 
   /** What silenced one connection, such as a failover, has most likely silenced all. Each would cost another wait. */
   function replace(silent: Driver): void {
     if (silent !== driver || closed) return
+    for (const old of [silent, listening]) void old.end({ timeout: 1 })
     driver = openDriver(url, options)
-    void silent.end({ timeout: 1 })
-    for (const listener of listeners) listenAgain(driver, listener)
+    listening = openListening()
+    for (const listener of listeners) listenAgain(listening, listener)
   }
 
   return {
@@ -46,7 +50,7 @@ export function openPool(url: string, options: DriverOptions): Pool {
         if (used === driver || !errorCode(error)?.startsWith('CONNECTION_')) throw error
         throw new CodedFailure(
           'CONNECTION_SILENT',
-          'The database stopped answering, so its connections were replaced. If this lasts, check the server, its standby and the network.',
+          'The database stopped answering, so its connections were replaced. If this lasts, check the network, the server, its standby, and the limit on connections there or at a pooler.',
         )
       } finally {
         clearTimeout(watchdog)
@@ -58,12 +62,12 @@ export function openPool(url: string, options: DriverOptions): Pool {
       void driver.close()
     },
     async listen(...listener) {
-      await driver.listen(...listener)
+      await listening.listen(...listener)
       listeners.push(listener)
     },
-    close() {
+    async close() {
       closed = true
-      return driver.end({ timeout: 2 })
+      await Promise.all([driver, listening].map((each) => each.end({ timeout: 2 })))
     },
   }
 }

@@ -21,8 +21,10 @@ export const TIMED_OUT = '57014'
 export const NOT_BEGUN = 'CONNECTION_NOT_BEGUN'
 export const LOCK_TIMEOUT = '55P03'
 const DEADLOCK = '40P01'
+/** The server had closed the session as unused, as after our machine slept. */
+const WAS_IDLE = '57P05'
 
-const QUICK_RETRIES: Record<string, number> = { [READ_ONLY]: 1, [NOT_BEGUN]: 10 }
+const QUICK_RETRIES: Record<string, number> = { [READ_ONLY]: 1, [WAS_IDLE]: 1, [NOT_BEGUN]: 10 }
 const LONGEST_PAUSE_MS = 4000
 
 /** Repeats work that Postgres has rolled back for a reason that may pass. A lock that outlasts this has its holder named. */

@@ -39,12 +39,15 @@ export function transactionSettings(bounds: Bounds, serverVersion: number): Sess
   return { ...timeouts(bounds), ...(serverVersion >= 170000 && { transaction_timeout: '0' }), ...FIXED }
 }
 
-/** Sent when a direct connection opens. The keepalives let the server free the sessions of a machine that is lost. */
+/** We close a connection that has been unused for this long. */
+export const IDLE_SECONDS = 20
+
+/** Sent when a direct connection opens. Sessions that we could not close must not go on counting against a limit. */
 export function startupSettings(bounds: Bounds, serverVersion: number): SessionSettings {
   return {
     ...transactionSettings(bounds, serverVersion),
     default_transaction_isolation: ISOLATION,
-    idle_session_timeout: '0',
+    idle_session_timeout: `${IDLE_SECONDS + 10}s`,
     tcp_keepalives_idle: '30',
     tcp_keepalives_interval: '10',
     tcp_keepalives_count: '3',

@@ -52,6 +52,7 @@ interface ConnectionFacts {
   secret_problem: string | null
   /** The database refuses writes, and not because it is a standby that someone reads from. */
   read_only: boolean
+  standby_missing: boolean
   needs_authorization: boolean
   other_account: boolean
   holds_earlier_rows: boolean
@@ -83,6 +84,8 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
     select c.id, c.source, c.stored, c.time_zone, c.lag_seconds, c.problem, c.secret_problem, c.needs_authorization,
       c.foreign_credentials is not null as other_account, c.holds_earlier_rows,
       current_setting('default_transaction_read_only')::boolean and not pg_is_in_recovery() as read_only,
+      exists (select from pg_stat_activity where datname = current_database() and wait_event = 'SyncRep'
+        and state_change < now() - interval '10 seconds') as standby_missing,
       date_part('epoch', now() - c.created_at) as age_seconds,
       (select json_build_object('state', state, 'url', url, 'detail', detail)
         from unitmirror.webhook_endpoints where connection_id = c.id) as endpoint,

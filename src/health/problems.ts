@@ -1,4 +1,5 @@
 // The one meaning of healthy: the reports can be trusted. This file reads nothing and changes nothing.
+import { NO_STANDBY } from '../db/blockers.ts'
 import { groupBy } from '../support/collections.ts'
 import { counted, duration } from '../support/words.ts'
 import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
@@ -70,12 +71,13 @@ function accessProblems(facts: Facts): Problem[] {
   return problems
 }
 
-function processProblems({ alone_seconds: alone, stalls, read_only }: Facts): Problem[] {
+function processProblems({ alone_seconds: alone, stalls, read_only, standby_missing }: Facts): Problem[] {
   const lasting = stalls.filter(
     (s) => s.lasted_seconds > STALL.lastedSeconds && s.unseen_seconds <= STALL.unseenSeconds,
   )
   return [
     ...(read_only ? [READ_ONLY] : []),
+    ...(standby_missing ? [NO_STANDBY] : []),
     ...(alone !== null && alone >= PATIENCE_SECONDS ? [describeMissingWorker(alone)] : []),
     ...new Set(lasting.map((stall) => stall.cause)),
   ].map((text) => fault(text))

@@ -5,7 +5,7 @@ import type { PgBoss } from 'pg-boss'
 import type { Logger } from 'pino'
 import type { ConsoleEnv } from '../console/parts/layout.tsx'
 import type { Database } from '../db/client.ts'
-import { createInbox } from '../inbox/group-commit.ts'
+import type { Inbox } from '../inbox/group-commit.ts'
 import { badInput } from '../queries/input.ts'
 import { createServices, type Services } from '../queries/services.ts'
 import type { Directory } from '../sources/source.ts'
@@ -27,6 +27,7 @@ import { webhookHandler } from './webhooks.ts'
 export interface WebContext extends Access {
   database: Database
   boss: PgBoss
+  inbox: Inbox
   directory: Directory
   log: Logger
   completeAuthorization: CompleteAuthorization
@@ -53,7 +54,7 @@ function mountConsole(app: Routes, services: Services, guard: Guard, context: We
 }
 
 export function createRoutes(context: WebContext): Routes {
-  const { database, boss, directory, log } = context
+  const { database, boss, inbox, directory, log } = context
   const app: Routes = new OpenAPIHono({
     getPath: routedPath(context.publicUrl, () => app.routes),
     defaultHook(result) {
@@ -62,7 +63,6 @@ export function createRoutes(context: WebContext): Routes {
   })
   const guard = createGuard(context)
   for (const path of GUARDED_PATHS) app.use(path, adminOnly(guard))
-  const inbox = createInbox(database.inbox, boss)
   mountUnvalidated(app, webhookRoute, webhookHandler(directory, inbox, log))
   mountUnvalidated(app, oauthCallbackRoute, oauthCallback(context.completeAuthorization))
   mountHealth(app, inbox, log)

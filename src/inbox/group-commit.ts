@@ -1,23 +1,16 @@
-import { randomUUID } from 'node:crypto'
 import type { PgBoss } from 'pg-boss'
-import { isOutage, type Queryable, type Sql } from '../db/client.ts'
-import { groupBy } from '../support/collections.ts'
+import { isOutage, type Sql } from '../db/client.ts'
 import { Failure } from '../support/errors.ts'
 import { coalesced } from '../support/pacing.ts'
-import { type ApplyJob, enqueueApply, enqueueApplyAndCommit } from '../sync/jobs/queues.ts'
-
-export interface NewEvent {
-  connectionId: string
-  id: string
-  type: string
-  body: Buffer
-}
+import { eventStore, type NewEvent, rehearse } from './store-events.ts'
 
 export interface Inbox {
   /** Resolves once the event is committed, or was already. Rejects if it could not be stored. */
   accept(event: NewEvent): Promise<void>
   /** Rejects unless an event could be stored now. It stores none. */
   rehearse(): Promise<void>
+  /** The last commit or rehearsal failed. */
+  isFailing(): boolean
 }
 
 interface Waiter {
@@ -33,58 +26,28 @@ const MAX_WAITING = 5000
 /** A sender has given up by then, and will deliver the event again. */
 const PATIENCE_SECONDS = 8
 
-type EventKey = { connection_id: string; id: string }
-
-/** Returns those that are new. Times are taken in order of arrival; rows go in by key, so that two receivers cannot deadlock. */
-function insertEvents(tx: Queryable, events: NewEvent[]): Promise<EventKey[]> {
-  // As one value, since the driver would send an array of bytea in hex and escape each item.
-  const bodies = Buffer.concat(events.map((event) => event.body)).toString('base64')
-  return tx<EventKey[]>`
-    with given as materialized (
-      select *, clock_timestamp() as received_at, sum(size) over (order by place) - size + 1 as start
-      from unnest(${events.map((e) => e.connectionId)}::text[], ${events.map((e) => e.id)}::text[],
-        ${events.map((e) => e.type)}::text[], ${events.map((e) => e.body.length)}::int[])
-        with ordinality as event (connection_id, id, type, size, place)
-    )
-    insert into unitmirror.events (connection_id, id, type, received_at, body)
-    select connection_id, id, type, received_at,
-      substring((select decode(${bodies}, 'base64')) from start::int for size)
-    from given order by connection_id, id, place
-    on conflict do nothing
-    returning connection_id, id`
-}
-
-/**
- * The first delivery of a repeat may have been refused because the standby never confirmed it. A commit waits for the
- * standby, and so for all before it, only if it has written something, which taking a row lock does.
- */
-async function touchEvents(tx: Queryable, [first]: NewEvent[]): Promise<void> {
-  if (!first) return
-  await tx`select from unitmirror.events where connection_id = ${first.connectionId} and id = ${first.id} for key share`
-}
-
-function jobsFor(stored: EventKey[]): ApplyJob[] {
-  const byConnection = [...groupBy(stored, (row) => row.connection_id)]
-  return byConnection.map(([connection, rows]) => ({ connection, ids: rows.map((row) => row.id) }))
-}
-
 /** Requests that wait at the same moment share one insert and one commit. There is no timer: one is always in flight. */
 export function createInbox(sql: Sql, boss: PgBoss): Inbox {
+  const commit = eventStore(sql, boss)
   let waiting: Waiter[] = []
   let flushing = false
+  let failing = false
 
-  function commit(events: NewEvent[]): Promise<void> {
-    return sql.session(async ({ tx, begin }) => {
-      // BEGIN travels with the insert, and COMMIT with the jobs. Under load, each round trip waits behind a batch of requests.
-      const [, stored] = await Promise.all([begin(), insertEvents(tx, events)])
-      if (stored.length === 0) await touchEvents(tx, events)
-      await enqueueApplyAndCommit(boss, tx, jobsFor(stored))
-    })
+  function noting(outcome: Promise<void>): Promise<void> {
+    outcome.then(
+      () => {
+        failing = false
+      },
+      () => {
+        failing = true
+      },
+    )
+    return outcome
   }
 
   async function settle(batch: Waiter[]): Promise<void> {
     try {
-      await commit(batch.map((waiter) => waiter.event))
+      await noting(commit(batch.map((waiter) => waiter.event)))
       for (const waiter of batch) waiter.resolve()
     } catch (error) {
       if (batch.length > 1 && !isOutage(error)) for (const waiter of batch) await settle([waiter])
@@ -111,17 +74,8 @@ export function createInbox(sql: Sql, boss: PgBoss): Inbox {
   }
 
   return {
-    // The commit still has the undone insert to flush, so it waits for the disk and the standby as a real one would.
-    rehearse: coalesced(() =>
-      sql.session(async ({ tx, begin }) => {
-        await begin()
-        await tx`savepoint rehearsal`
-        const event = { connectionId: '', id: randomUUID(), type: '', body: Buffer.from('{}') }
-        await enqueueApply(boss, tx, jobsFor(await insertEvents(tx, [event])))
-        await tx`rollback to rehearsal`
-        await tx`commit`
-      }),
-    ),
+    rehearse: coalesced(() => noting(rehearse(sql, boss))),
+    isFailing: () => failing,
     accept: (event) =>
       new Promise((resolve, reject) => {
         if (waiting.length >= MAX_WAITING) return reject(new Failure('Too many events are waiting for the database'))

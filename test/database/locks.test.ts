@@ -1,4 +1,5 @@
 import { hostname } from 'node:os'
+import { setTimeout as sleep } from 'node:timers/promises'
 import postgres from 'postgres'
 import { expect, onTestFinished, test } from 'vitest'
 import { definitions } from '../../src/app/definitions.ts'
@@ -121,4 +122,40 @@ test('the views of a later release stay when this one runs again, whether or not
   await sql`insert into unitmirror.migrations (hash, created_at) values ('of a later release', 9000000000000)`
   expect((await cli(['migrate'], { DATABASE_URL: url })).code).toBe(0)
   expect(await value(`select obj_description('reports.mrr'::regclass)`)).toBe('newer')
+})
+
+test('an upgrade never makes a reader the victim of a deadlock', async () => {
+  const { url, sql, leaveOpen } = await freshDatabase()
+  await sql`delete from unitmirror.definitions`
+  const reader = await sql.reserve()
+  onTestFinished(() => reader.release())
+  // The upgrade replaces occupancy, then mrr, then sync_health.
+  await reader.unsafe('begin; select from reports.sync_health')
+  const release = await leaveOpen('select from reports.mrr')
+  const upgrade = launch(['migrate'], { DATABASE_URL: url })
+  await expect
+    .poll(() => sql`select from pg_stat_activity where datname = current_database() and wait_event = 'relation'`)
+    .toHaveLength(1)
+  await Promise.all([reader.unsafe('select from reports.occupancy; commit').execute(), sleep(100).then(release)])
+  expect(await upgrade.done).toMatchObject({ code: 0 })
+})
+
+test('a repeat of an event whose row someone is changing is acknowledged', async () => {
+  const world = await storaWorld()
+  const web = await world.start('web')
+  const [first, second] = ['a', 'b'].map((id) => ({ event: { id, type: 'x' } }))
+  await web.deliver(first)
+  await world.leaveOpen(`update unitmirror.events set error = 'Looking into it'`)
+  expect(await Promise.all([first, second].map(web.deliver))).toEqual([200, 200])
+  expect(await web.deliver(first)).toBe(200)
+})
+
+test("a lock on a connection's lease is reported", async () => {
+  const world = await storaWorld()
+  const server = await world.start()
+  await world.leaveOpen(
+    `insert into unitmirror.leases values ('pull stora', 'x', 'x', 1, now()) on conflict (name) do update set pid = 1`,
+  )
+  await server.deliver(world.sandbox.event('contact.created', 'contacts', world.store.create('contacts').id))
+  await expect.poll(() => world.value('select cause from unitmirror.stalls')).toContain('Forgotten BI tool')
 })

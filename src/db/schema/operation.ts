@@ -14,7 +14,7 @@ export const stalls = stateSchema.table(
   'stalls',
   {
     connection_id: text().notNull(),
-    work: text({ enum: ['backlog', 'pull', 'reconcile'] }).notNull(),
+    work: text({ enum: ['inbox', 'backlog', 'pull', 'reconcile'] }).notNull(),
     /** The cause and the remedy, with no value from a record. */
     cause: text().notNull(),
     since: instant().notNull().defaultNow(),

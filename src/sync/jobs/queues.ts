@@ -47,13 +47,15 @@ const OWN_TRANSACTION = /^\s*BEGIN;(.*)COMMIT;\s*$/s
 const NEEDS_NO_TRANSACTION = /^\s*(REINDEX|DROP|CREATE)( UNIQUE)? INDEX CONCURRENTLY/
 
 function executeForBoss(sql: Sql, text: string, values?: unknown[]): ReturnType<Db['executeSql']> {
-  const lane = NEEDS_NO_TRANSACTION.test(text) ? sql.within({ noTransaction: true, retry: 0, slowStatement: 0 }) : sql
+  const lane = NEEDS_NO_TRANSACTION.test(text) ? sql.within({ noTransaction: true, slowStatement: 0 }) : sql
   // Several statements in one text are a transaction anyway, and without its own BEGIN a failed one rolls itself back.
   return bossDb(lane).executeSql(OWN_TRANSACTION.exec(text)?.[1] ?? text, values)
 }
 
 export async function startBoss(database: Database, log: Logger, role: 'send' | 'work'): Promise<PgBoss> {
-  const { sql, listen } = database
+  const { listen } = database
+  // pg-boss tries again by itself, and a dozen workers that waited for a lock would fill the pool.
+  const sql = database.sql.within({ retry: 0 })
   const works = role === 'work'
   // Loaded here, since it is slow to load and most commands need no queue.
   const library = await import('pg-boss')

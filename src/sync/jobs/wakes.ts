@@ -75,12 +75,22 @@ export function wakeHandler(
   const { sql } = context.database
   const pulls = queue === 'pull'
 
+  async function tryAgainLater({ connection, failures = 0 }: WakeJob, error: unknown): Promise<void> {
+    const isOurs = !(error instanceof UpstreamError)
+    // Errors of the database and of the network have a code.
+    if (isOurs && errorCode(error) === undefined) throw error
+    context.log.warn({ connection }, describeError(error))
+    if (isOurs) await noteStall(sql, connection, queue, error)
+    const delayMs = Math.min(retryDelayMs(failures + 1), isOurs ? STALL_RETRY_MS : Infinity)
+    await send(queue, { connection, failures: failures + 1 }, delayMs)
+  }
+
   async function work({ data, signal: jobSignal }: Job<WakeJob>): Promise<void> {
     const again = { connection: data.connection }
     const connection = await context.directory.find(data.connection, { fresh: true })
     if (!connection?.api) return noteMissingSettings(sql, data.connection, queue)
     const name = (pulls ? pullLease : runLease)(connection.id)
-    const lease = await tryLease(sql, name, AbortSignal.any([jobSignal, context.signal]))
+    const lease = await tryLease(sql.within({ retry: 0 }), name, AbortSignal.any([jobSignal, context.signal]))
     // Its holder may already have looked for work, so this wake must not be dropped.
     if (!lease) return send(queue, again, pulls ? 500 : 2000)
     const session: Session = {
@@ -106,20 +116,18 @@ export function wakeHandler(
       if (!pulls) await send('pull', again)
       else if (await needsRun(sql, data)) await send('reconcile', again)
     } catch (error) {
-      if (error instanceof Paused) return send(queue, data, error.delayMs)
+      if (error instanceof Paused) {
+        // A long run only ever pauses, and having used its time shows that it is moving again.
+        if (error.delayMs === 0) await clearStalls(sql, connection.id, queue)
+        return send(queue, data, error.delayMs)
+      }
       if (lease.signal.aborted) return send(queue, again)
-      // Errors of the database and of the network have a code.
-      if (!(error instanceof UpstreamError) && errorCode(error) === undefined) throw error
-      session.log.warn(describeError(error))
-      if (!(error instanceof UpstreamError)) await noteStall(sql, connection.id, queue, error)
       if (isRefusal(error, 'unauthorized')) await noteProblem(session, error.message)
-      const failures = (data.failures ?? 0) + 1
-      const delayMs = Math.min(retryDelayMs(failures), error instanceof UpstreamError ? Infinity : STALL_RETRY_MS)
-      await send(queue, { ...again, failures }, delayMs)
+      throw error
     }
   }
 
   return async (jobs) => {
-    for (const job of jobs) await work(job)
+    for (const job of jobs) await work(job).catch((error: unknown) => tryAgainLater(job.data, error))
   }
 }
