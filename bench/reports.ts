@@ -1,8 +1,9 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import postgres, { type Sql } from 'postgres'
 import { definitions } from '../src/app/definitions.ts'
-import { connect, type Sql } from '../src/db/client.ts'
+import { connect } from '../src/db/connect.ts'
 import { joinEmbedded } from '../src/db/embedded/launcher.ts'
 import { migrate } from '../src/db/migrate.ts'
 import { REPORTS } from '../src/reports/catalogue.ts'
@@ -29,24 +30,26 @@ async function medianMs(sql: Sql, view: string): Promise<number> {
 /** Fills an empty database with 20,000 units and a million invoices, and times the fetch of each whole view. */
 export async function benchReports(databaseUrl: string): Promise<Record<string, number>> {
   const database = await connect(databaseUrl)
+  await migrate(database.sql, definitions()).finally(database.close)
+  // A plain client, as a BI tool is, and with no bound on the time that loading takes.
+  const sql = postgres(databaseUrl, { max: 1, onnotice: () => undefined })
   try {
-    await migrate(database.sql, definitions())
-    await load(database.sql)
+    await load(sql)
     const medians: Record<string, number> = {}
-    for (const { name } of REPORTS) medians[name] = await medianMs(database.sql, name)
+    for (const { name } of REPORTS) medians[name] = await medianMs(sql, name)
     return medians
   } finally {
-    await database.close()
+    await sql.end()
   }
 }
 
 async function onScratchPostgres(): Promise<Record<string, number>> {
   const folder = mkdtempSync(join(tmpdir(), 'unitmirror-bench-'))
-  const postgres = await joinEmbedded(folder, console.error)
+  const embedded = await joinEmbedded(folder, console.error)
   try {
-    return await benchReports(postgres.url('unitmirror'))
+    return await benchReports(embedded.url('unitmirror'))
   } finally {
-    await postgres.leave()
+    await embedded.leave()
     rmSync(folder, { recursive: true, force: true })
   }
 }
