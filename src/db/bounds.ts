@@ -32,4 +32,7 @@ export const REPORTS: Bounds = { ...PAGES, queue: 30, statement: 60, idle: 60 }
 /** For a result that is sent on as fast as its reader takes it. */
 export const STREAMED = { statement: 600, slowStatement: 0, idle: 600, lock: 30, retry: 0 }
 
+/** For a transaction that sends several scans of the mirror at once. Their times add up in the watch for silence. */
+export const WHOLE_MIRROR = { statement: 3600, slowStatement: 0 }
+
 export const MIGRATION = { statement: 3600, slowStatement: 0, retry: 120, changesSchema: true }

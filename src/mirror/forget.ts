@@ -1,3 +1,4 @@
+import { WHOLE_MIRROR } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
 import { addPerson, openRegister } from './erasure/register.ts'
 import type { Erasure } from './erasure/rewrite.ts'
@@ -6,7 +7,7 @@ import { takeTurn } from './states.ts'
 
 /** Erases one person's details everywhere, and registers them and their records so that writes keep the details out. */
 export function forget(sql: Sql, connectionId: string, personId: string): Promise<Erasure> {
-  return sql.begin(async (tx) => {
+  return sql.within(WHOLE_MIRROR).begin(async (tx) => {
     await takeTurn(tx, connectionId)
     await addPerson(tx, connectionId, personId)
     const register = await openRegister(tx, connectionId)
