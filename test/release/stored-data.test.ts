@@ -58,3 +58,12 @@ test.for(releases())('stored data opens whole: the database that $version wrote'
   // The login is still known as ours, so its password can be reset.
   expect(JSON.parse(await succeed(['reader', readerUrl.username, '--json'], env)).created).toBe(false)
 })
+
+test('a facility that the first release had retired counts as left out as soon as it is migrated', async () => {
+  const { db } = await loadRelease(releases()[0])
+  await db.sql`insert into unitmirror.lists (connection_id, resource, scope, skipped) values
+    ('storedge', 'ledgers', 'sold', 'No longer part of this connection; its rows are not kept up to date.'),
+    ('storedge', 'ledgers', 'kept', 'Access was refused.')`
+  await succeed(['migrate'], { DATABASE_URL: db.url })
+  expect(await db.value('select places from reports_base.retired')).toEqual(['storedge/sold'])
+})
