@@ -27,8 +27,9 @@ export function sweepOverdueSeconds({ settings }: App): number {
 
 /** Lets someone who runs `sync` from cron say how often. A schedule of less than daily is taken to mean "never". */
 export async function recordSyncInterval({ settings, database }: App, connection: string): Promise<void> {
+  if (!settings.reconcileCronIsGiven) return
   const seconds = longestGapSeconds(settings.reconcileCron)
-  if (!settings.reconcileCronIsGiven || seconds > DAY_SECONDS) return
+  if (seconds > DAY_SECONDS) return
   await database.sql`update unitmirror.connections set reconcile_seconds = ${seconds}
     where id = ${connection} and reconcile_seconds <> ${seconds}`
 }

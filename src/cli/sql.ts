@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander'
 import { STREAMED } from '../db/bounds.ts'
 import { isOutage } from '../db/client.ts'
+import { READ_ONLY } from '../db/retry.ts'
 import { FORMATS, type Format, formatBatches } from '../reports/formats.ts'
 import { type ResultColumn, readOnlyQuery } from '../reports/query.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
@@ -21,7 +22,7 @@ export function withFormatOptions(command: Command): Command {
 }
 
 function remedyFor(error: unknown): string {
-  if (errorCode(error) === '25006') return '`sql` only reads; use a SQL client to write.'
+  if (errorCode(error) === READ_ONLY) return '`sql` only reads; use a SQL client to write.'
   if (describeError(error).includes('multiple commands')) return '`sql` runs one read-only statement at a time.'
   if (errorCode(error) === '42P01') return 'Name the schema too, as in stora.invoices or reports.occupancy.'
   return (error as { hint?: string }).hint ?? 'Correct the query and run it again.'
@@ -48,7 +49,7 @@ export function registerSql(program: Command): void {
       const statement = { text: query, searchPath: database.usersSearchPath, checkColumns }
       const rows = formatBatches(options.format, readOnlyQuery(sql, statement, lifetime.signal))
       await printStream(rows, lifetime.signal).catch((error: unknown) => {
-        if (error instanceof Failure || (isOutage(error) && errorCode(error) !== '25006')) throw error
+        if (error instanceof Failure || (isOutage(error) && errorCode(error) !== READ_ONLY)) throw error
         throw new Failure(`${describeError(error)}. ${remedyFor(error)}`)
       })
       return true

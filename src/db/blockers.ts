@@ -1,5 +1,5 @@
 import { type Bounds, WORK } from './bounds.ts'
-import type { Queryable } from './client.ts'
+import { type Queryable, TURN_LOCK } from './client.ts'
 import { APPLICATION_NAME } from './driver.ts'
 
 interface Holder {
@@ -33,7 +33,7 @@ export async function endAbandonedSessions(sql: Queryable): Promise<boolean> {
         when wait_event_type = 'Client' then ${WORK.idle}::int when wait_event = 'SyncRep' then ${UNCONFIRMED_SECONDS}::int end)
       and (application_name = ${APPLICATION_NAME} and backend_xid is not null or exists (
         select from pg_locks where pid = activity.pid and locktype = 'advisory' and granted
-          and classid = hashtext('unitmirror mirror')::oid))`
+          and classid = ${sql.unsafe(TURN_LOCK)}::oid))`
   return ended.length > 0
 }
 

@@ -49,6 +49,9 @@ export interface Database {
 /** The database's clock in epoch milliseconds: the one clock that all our processes share. */
 export const NOW_MS = `(date_part('epoch', clock_timestamp()) * 1000)`
 
+/** The first key of the advisory lock by which a connection's writers take turns. The second is its id's hash. */
+export const TURN_LOCK = `hashtext('unitmirror mirror')`
+
 export function onlyRow<T>(rows: readonly T[]): T {
   const [row] = rows
   if (row === undefined) throw new Error('The query returned no row')

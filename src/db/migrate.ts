@@ -4,7 +4,7 @@ import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { packagePath } from '../support/package.ts'
 import { OUR_SCHEMAS } from './blockers.ts'
 import { MIGRATION } from './bounds.ts'
-import { isOutage, type Queryable, type Sql, type Transaction } from './client.ts'
+import { isOutage, type Queryable, type Sql, type Transaction, TURN_LOCK } from './client.ts'
 
 interface Release {
   migrations: MigrationMeta[]
@@ -54,7 +54,7 @@ async function lockEverything(tx: Transaction): Promise<void> {
       and pg_has_role(relowner, 'usage')
     order by relkind desc, relnamespace::regnamespace::text`
   // Writers hold several tables at once, so a busy mirror would never be free of them unless they waited for their turn.
-  await tx`select pg_advisory_xact_lock(hashtext('unitmirror mirror'), hashtext(id)) from unitmirror.connections`
+  await tx`select pg_advisory_xact_lock(${tx.unsafe(TURN_LOCK)}, hashtext(id)) from unitmirror.connections`
   await tx.unsafe(`set local lock_timeout = '400ms'; lock table ${relations.map(({ name }) => name).join(', ')}`)
 }
 

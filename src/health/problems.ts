@@ -4,7 +4,7 @@ import { groupBy } from '../support/collections.ts'
 import { counted, duration } from '../support/words.ts'
 import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
 import type { Facts, ListFacts } from './facts.ts'
-import { isCore, SEE_STATUS, skipRemedy, withoutVendorWords } from './remedies.ts'
+import { isCore, RUN_REMEDY, SEE_STATUS, skipRemedy, withoutVendorWords } from './remedies.ts'
 
 export interface Problem {
   /** The cause and the remedy. */
@@ -23,8 +23,6 @@ const QUEUE_IDLE_SECONDS = 30
 /** Beyond the lag. In a burst, reading waits for up to five minutes, and then shares the rate limit. */
 const PENDING_SECONDS = 600
 const STALL = { lastedSeconds: 20, unseenSeconds: 300 }
-
-const RUN_REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
 
 const READ_ONLY =
   'The database is read-only, so nothing can be stored. Providers do this when the disk is full. Make room, then turn default_transaction_read_only off.'

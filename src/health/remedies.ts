@@ -7,6 +7,7 @@ import type { Facts } from './facts.ts'
 
 type Connection = Pick<Facts, 'id' | 'source' | 'stored'>
 
+export const RUN_REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
 export const SEE_STATUS = '`unitmirror status` has the details.'
 
 const vendorOf = ({ source }: Connection): SourceKind | undefined => vendors.find(({ name }) => name === source)

@@ -2,6 +2,7 @@ import type { Sql } from '../db/client.ts'
 import type { ReportOptions, Subject } from '../reports/catalogue.ts'
 import { groupBy } from '../support/collections.ts'
 import { ago } from '../support/words.ts'
+import { RUN_REMEDY } from './remedies.ts'
 import { type ConnectionStatus, type ResourceHealth, readStatus } from './status.ts'
 
 export interface NeededList {
@@ -32,8 +33,6 @@ export interface Assessment {
 
 type Filter = Pick<ReportOptions, 'connection' | 'site'>
 
-const REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
-
 export function covers(list: NeededList, place: { connection_id: string | null; site_id: string | null }): boolean {
   return list.connection_id === place.connection_id && (list.scope === '' || list.scope === place.site_id)
 }
@@ -54,10 +53,10 @@ async function neededLists(sql: Sql, needs: Subject[], { connection, site }: Fil
 /** Why a list is unread or behind, with the remedy. */
 function causeOf(list: NeededList, health: ResourceHealth | undefined, status: ConnectionStatus): string | undefined {
   if (list.is_read && health?.state === 'fresh') return undefined
-  if (health?.state === 'stale') return `The last read was ${ago(health.last_success_at)}. ${REMEDY}`
-  if (health?.state === 'backfilling') return list.is_read ? undefined : `The first copy is not finished. ${REMEDY}`
+  if (health?.state === 'stale') return `The last read was ${ago(health.last_success_at)}. ${RUN_REMEDY}`
+  if (health?.state === 'backfilling') return list.is_read ? undefined : `The first copy is not finished. ${RUN_REMEDY}`
   // A list that is missing, or failing for no reason of its own, shares its connection's problem.
-  return health?.detail ?? status.problems[0] ?? REMEDY
+  return health?.detail ?? status.problems[0] ?? RUN_REMEDY
 }
 
 function noticeOf(lists: NeededList[], connection_id: string, cause: string): Notice {
@@ -79,7 +78,7 @@ function noticesFor(status: ConnectionStatus, lists: NeededList[]): Notice[] {
     return cause ? [{ ...list, cause }] : []
   })
   const notices = [...groupBy(troubled, (list) => `${list.is_read} ${list.cause}`).values()].map((alike) =>
-    noticeOf(alike, status.id, alike[0]?.cause ?? REMEDY),
+    noticeOf(alike, status.id, alike[0]?.cause ?? RUN_REMEDY),
   )
   const untold = status.problems.find(
     (problem) => !troubled.some(({ resource, cause }) => problem === cause || problem.includes(resource)),

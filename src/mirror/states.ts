@@ -1,4 +1,4 @@
-import { NOW_MS, onlyRow, type Queryable, type Transaction } from '../db/client.ts'
+import { NOW_MS, onlyRow, type Queryable, type Transaction, TURN_LOCK } from '../db/client.ts'
 import type { Observation } from './observation.ts'
 import { execute } from './statements.ts'
 import { BLANK, type RecordState } from './trust/state.ts'
@@ -15,7 +15,7 @@ export async function takeTurn(tx: Transaction, connectionId: string): Promise<n
   // A plan made while a table was nearly empty would go on scanning it as a backfill fills it.
   const turn = await tx<{ now: number }[]>`
     select ${tx.unsafe(NOW_MS)} as now, set_config('enable_seqscan', 'off', true)
-    from (select pg_advisory_xact_lock(hashtext('unitmirror mirror'), hashtext(${connectionId})) offset 0) as locked`
+    from (select pg_advisory_xact_lock(${tx.unsafe(TURN_LOCK)}, hashtext(${connectionId})) offset 0) as locked`
   return onlyRow(turn).now
 }
 

@@ -43,6 +43,8 @@ export function createAppliers({ database, directory, log }: WorkerContext, send
   const impatient = sql.within({ slowStatement: 0 })
   const wakePull = pullWaker(send)
   const setAsideUntil = new Map<string, number>()
+  const retryBacklog = (connection: string): Promise<void> =>
+    send('backlog', { connection, failures: 1 }, BACKLOG_RETRY_MS)
 
   async function find(id: string): Promise<Connection | undefined> {
     const connection = (await directory.find(id)) ?? (await directory.find(id, { fresh: true }))
@@ -60,12 +62,11 @@ export function createAppliers({ database, directory, log }: WorkerContext, send
   function setAside(connection: string, error: unknown): Promise<void> {
     if (!setAsideUntil.has(connection)) log.warn({ connection }, `Events are waiting: ${describeError(error)}`)
     setAsideUntil.set(connection, Date.now() + SET_ASIDE_MS)
-    return send('backlog', { connection, failures: 1 }, BACKLOG_RETRY_MS)
+    return retryBacklog(connection)
   }
 
   async function applyOrSetAside(connection: string, ids: string[]): Promise<void> {
-    if ((setAsideUntil.get(connection) ?? 0) > Date.now())
-      return send('backlog', { connection, failures: 1 }, BACKLOG_RETRY_MS)
+    if ((setAsideUntil.get(connection) ?? 0) > Date.now()) return retryBacklog(connection)
     setAsideUntil.delete(connection)
     await apply(impatient, connection, ids).catch((error: unknown) => setAside(connection, error))
   }
