@@ -26,6 +26,9 @@ test('one stray 401 does not leave the connection unhealthy until the next sched
   world.sandbox.intercept = () => answers.shift()
   await server.deliver(world.sandbox.event('contact.created', 'contacts', world.store.create('contacts').id))
   await server.waitFor(/answered 401/)
+  // The retry then finds another holder at work, as it does whenever events keep coming.
+  await world.sql`insert into unitmirror.leases values ('pull stora', 'other', 'elsewhere', 1, now() + interval '4 seconds')
+    on conflict (name) do update set holder = excluded.holder, host = excluded.host, expires_at = excluded.expires_at`
   await world.settled()
   await expect.poll(() => problemsOf(world)).toBe('')
 })

@@ -91,8 +91,8 @@ export function wakeHandler(
     if (!connection?.api) return noteMissingSettings(sql, data.connection, queue)
     const name = (pulls ? pullLease : runLease)(connection.id)
     const lease = await tryLease(sql.within({ retry: 0 }), name, AbortSignal.any([jobSignal, context.signal]))
-    // Its holder may already have looked for work, so this wake must not be dropped.
-    if (!lease) return send(queue, again, pulls ? 500 : 2000)
+    // Its holder may already have looked for work, so this wake must not be dropped. Nor its count of failures.
+    if (!lease) return send(queue, data, pulls ? 500 : 2000)
     const session: Session = {
       sql,
       connection,
