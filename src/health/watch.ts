@@ -93,7 +93,9 @@ export async function startWatch(context: WatchContext, pace = PACE): Promise<()
     const [oldest] = unanswered.values()
     if (oldest) {
       const ms = performance.now() - oldest.sinceMs
-      notify({ outage: { seconds: ms / 1000, lasting: ms > pace.outageMs, readOnly: oldest.readOnly } })
+      // A read that failed is not tried again until a write succeeds, so only the write knows the present cause.
+      const readOnly = unanswered.get('write')?.readOnly ?? false
+      notify({ outage: { seconds: ms / 1000, lasting: ms > pace.outageMs, readOnly } })
     }
     launch('sign of life', checkIn)
   }

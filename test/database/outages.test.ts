@@ -105,10 +105,17 @@ test('without its synchronous standby the database is unhealthy, and no event or
   await expect.poll(() => problemsOf({ url }), { interval: 2000 }).toMatch(/synchronous standby/)
 
   const event = created(world)
-  expect(await web.deliver(event)).toBe(503)
-  await sql`select pg_terminate_backend(pid, 1000) from pg_stat_activity where wait_event = 'SyncRep'`
-  expect(await sql`select from unitmirror.events`).toHaveLength(1)
-  expect(await web.deliver(event)).toBe(503)
+  const answers = new Set()
+  // A delivery may be refused before it is written, while the receiver's connection waits on an earlier commit.
+  await expect
+    .poll(async () => {
+      answers.add(await web.deliver(event))
+      await sql`select pg_terminate_backend(pid, 1000) from pg_stat_activity where wait_event = 'SyncRep'`
+      return sql`select from unitmirror.events`
+    })
+    .toHaveLength(1)
+  answers.add(await web.deliver(event))
+  expect([...answers]).toEqual([503])
   await requireStandby('')
   await expect.poll(() => web.deliver(event)).toBe(200)
 })
