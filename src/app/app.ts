@@ -13,6 +13,7 @@ import { withoutRepeats } from '../support/pacing.ts'
 import { startBoss } from '../sync/jobs/queues.ts'
 import { definitions } from './definitions.ts'
 import { openDirectory } from './directory.ts'
+import { rebuildAtStart } from './facts.ts'
 import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
@@ -56,6 +57,7 @@ export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPos
   const migrationsApplied = await migrate(sql, definitions())
   for (const config of settings.connections) await recordEnvironmentConnection(sql, config, settings.timeZone)
   await mendStoredZones(sql, warn)
+  await rebuildAtStart({ database, log, lifetime }, roles !== undefined)
   const vault = createVault(settings.encryptionKeys)
   const directory = await openDirectory(database, vault, settings, lifetime)
   return { settings, log, lifetime, database, vault, directory, embedded, migrationsApplied }

@@ -8,7 +8,8 @@ import { packagePath } from '../support/package.ts'
 /** Comments, views and functions: what holds no data, and so is replaced in place whenever its text changes. */
 export function definitions(): string {
   const folder = packagePath('src/reports/views')
-  const views = readdirSync(folder)
+  const views = readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.sql'))
     .sort()
     .map((file) => readFileSync(join(folder, file), 'utf8'))
   return [...commentStatements(tableResources), historyView(tableResources), ...views].join('\n')

@@ -6,6 +6,7 @@ import { startStoraSandbox } from '../sandbox/stora/index.ts'
 import { bypassProxies } from '../upstream/proxy.ts'
 import { type App, type Basics, openAt } from './app.ts'
 import { DEMO_DATABASE, emptyDemoDatabase } from './demo-database.ts'
+import { requireFreshFacts } from './facts.ts'
 import { startProcesses, takePort } from './processes.ts'
 
 const TRICKLE_MS = 3000
@@ -44,6 +45,7 @@ export async function startDemo(
   while ((await app.database.sql`select from unitmirror.runs where finished_at is not null`).length === 0) {
     await sleep(100, undefined, { signal: lifetime.signal })
   }
+  await requireFreshFacts(app)
   lifetime.onEnd(sandbox.trickle(TRICKLE_MS))
   return { app, consoleLink: signInLink(listener.url, demoKey, LINK_SECONDS) }
 }

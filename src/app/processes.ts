@@ -8,6 +8,7 @@ import { describeError } from '../support/errors.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
 import { authorizationCompleter } from './authorize.ts'
+import { followMirror } from './facts.ts'
 import { registersItself, startRegistrar } from './registrar.ts'
 import { startSchedules } from './schedules.ts'
 
@@ -77,6 +78,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
   if (worker) {
     await startWorkers({ database, boss, directory, log, signal: lifetime.signal })
     await startSchedules(app, boss)
+    lifetime.onEnd(followMirror(app))
     log.info('Workers started')
   }
   await startRegistrar(app, boss)

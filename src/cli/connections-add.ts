@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { type App, openApp, openQueues } from '../app/app.ts'
 import { decodeText } from '../app/env-file.ts'
+import { tryForFreshFacts } from '../app/facts.ts'
 import { activate } from '../app/registrar.ts'
 import { CONNECTION_NAME, type ConnectionRow, findConnection, saveConnection } from '../connections/store.ts'
 import { nameForPostgres } from '../connections/time-zones.ts'
@@ -108,6 +109,7 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
     part(true),
     zone,
   )
+  await tryForFreshFacts(app)
   const connection = await app.directory.find(name, { fresh: true })
   print(
     `${options.replace ? 'Updated' : 'Added'} "${name}" (${source}, ${zone}).${connection?.webhooks ? ` Its webhooks go to /webhooks/${name}.` : ''}`,

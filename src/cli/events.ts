@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import { type App, openQueues } from '../app/app.ts'
+import { tryForFreshFacts } from '../app/facts.ts'
 import { countEvents, EVENT_STATUSES, type EventFilter, findEvents, listEvents, replayEvents } from '../inbox/events.ts'
 import { formatTable } from '../reports/formats.ts'
 import { Failure, UsageError } from '../support/errors.ts'
@@ -80,6 +81,7 @@ async function replay(app: App, ids: string[], options: Options): Promise<boolea
     if (connection) await applyBacklog(sql, connection)
     await wake(boss, 'pull', { connection: id })
   }
+  await tryForFreshFacts(app)
   const failed = await countEvents(sql, { ...filter, status: 'failed' })
   if (options.json) printJson({ replayed, failed })
   else print(`Replayed ${counted(replayed, 'event')}.`)

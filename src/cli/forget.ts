@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import type { App } from '../app/app.ts'
+import { tryForFreshFacts } from '../app/facts.ts'
 import { personalDataOf } from '../mirror/erasure/register.ts'
 import { forget } from '../mirror/forget.ts'
 import { vendors } from '../sources/kinds.ts'
@@ -61,6 +62,7 @@ async function forgetOne(app: App, who: string, options: Options): Promise<boole
   if (!options.yes)
     await confirm(`Erase the personal details of ${id} in "${connection}" for good?`, app.lifetime.signal)
   const { rows, versions, events } = await forget(app.database.sql, connection, id)
+  await tryForFreshFacts(app)
   if (options.json) printJson({ connection, id, rows, versions, events })
   else
     print(

@@ -1,5 +1,6 @@
 import type { Command } from 'commander'
 import { openApp, openQueues } from '../app/app.ts'
+import { requireFreshFacts } from '../app/facts.ts'
 import { counted } from '../support/words.ts'
 import { print } from './output.ts'
 import { runCommand } from './run.ts'
@@ -12,6 +13,7 @@ export function registerMigrate(program: Command): void {
       runCommand(async (basics) => {
         const app = await openApp(basics)
         await openQueues(app)
+        await requireFreshFacts(app)
         print(`The database is up to date (${counted(app.migrationsApplied, 'migration')} applied).`)
         return true
       }),

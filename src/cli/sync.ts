@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander'
 import type { App } from '../app/app.ts'
+import { withFreshFacts } from '../app/facts.ts'
 import { recordSyncInterval, sweepOverdueSeconds } from '../app/intervals.ts'
 import { reportAfterSync } from '../health/after-sync.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
@@ -86,7 +87,7 @@ async function syncAndReport(app: App, name: string | undefined, options: Option
   const { database, log, directory, settings } = app
   let succeeded = false
   try {
-    succeeded = await sync(app, name, options)
+    succeeded = await withFreshFacts(app, () => sync(app, name, options))
     return succeeded
   } finally {
     const context = { sql: database.sql, log, directory, settings: settings.alerts }

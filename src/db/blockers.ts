@@ -13,7 +13,7 @@ interface Holder {
 }
 
 /** Those that our migrations keep; pg-boss keeps its own. */
-export const OUR_SCHEMAS = ['unitmirror', 'stora', 'storedge', 'sources', 'reports', 'reports_base']
+export const OUR_SCHEMAS = ['unitmirror', 'stora', 'storedge', 'sources', 'reports', 'reports_base', 'reports_facts']
 const MOST_NAMED = 3
 /** Past this, whoever sent the commit has given up on it. */
 const UNCONFIRMED_SECONDS = 30

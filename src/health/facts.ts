@@ -61,6 +61,8 @@ interface ConnectionFacts {
   /** The run under way, with the time since it last stored anything, or else since it began. */
   run: { kind: Run['kind']; has_stored: boolean; quiet_seconds: number } | null
   stalls: { cause: string; lasted_seconds: number; unseen_seconds: number }[]
+  /** How long the oldest change has waited to reach the reports. Infinity while they are being rebuilt. */
+  reports_behind_seconds: number | null
   waiting: number
   oldest_waiting_seconds: number
   /** The time since an event just ahead of the waiting ones was applied. */
@@ -95,6 +97,8 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
       (select coalesce(json_agg(json_build_object('cause', cause, 'lasted_seconds', date_part('epoch', now() - since),
           'unseen_seconds', date_part('epoch', now() - seen_at)) order by work), '[]')
         from unitmirror.stalls where connection_id = c.id) as stalls,
+      (select date_part('epoch', now()) - date_part('epoch', since) from reports_facts.stale
+        where connection_id = c.id order by since limit 1) as reports_behind_seconds,
       queue.waiting, queue.oldest_waiting_seconds, parked.*,
       (select date_part('epoch', now() - max(applied_at) filter (where status <> 'received')) from (
         select status, applied_at from unitmirror.events where connection_id = any(array[c.id]) and received_at <= queue.head

@@ -174,6 +174,14 @@ function eventProblems(facts: Facts): Problem[] {
   return texts.map((text) => fault(text))
 }
 
+function lateReports({ reports_behind_seconds: seconds }: Facts): Problem[] {
+  if (seconds === null || seconds <= PATIENCE_SECONDS) return []
+  const state = Number.isFinite(seconds)
+    ? `The reports lack changes that were mirrored up to ${duration(seconds)} ago.`
+    : "The reports' figures are being worked out anew, as after an upgrade, and are empty until then."
+  return [fault(`${state} If this lasts, run \`unitmirror migrate\`, which finishes the work or says why it cannot.`)]
+}
+
 /** Causes come before their effects. */
 const CHECKS = [
   accessProblems,
@@ -184,6 +192,7 @@ const CHECKS = [
   stuckRecords,
   nothingRead,
   lateLists,
+  lateReports,
 ]
 
 /** A connection is healthy exactly while this finds nothing. */

@@ -15,5 +15,7 @@ export function purge(sql: Sql, connectionId: string, resources: Resource[]): Pr
       await tx.unsafe(`delete from ${table} where connection_id = $1`, [connectionId])
     }
     await tx`delete from unitmirror.connections where id = ${connectionId}`
+    await tx`call reports_base.clear_facts(${connectionId})`
+    await tx`delete from reports_facts.stale where connection_id = ${connectionId}`
   })
 }

@@ -54,7 +54,7 @@ const PARTS: Record<keyof Overview, [view: string, select: string]> = {
   ],
   mrr: [
     'mrr',
-    `select ${PLACE}, ${sums(total, 'subscriptions', ['mrr', 'subscriptions'])},
+    `select ${PLACE}, ${sums(total, 'rentals', ['mrr', 'subscriptions'])},
       sum(greatest((mrr is null)::int, unknown_period_subscriptions + unpriced_subscriptions)) as unknowns
     from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
   ],
@@ -84,7 +84,7 @@ const PARTS: Record<keyof Overview, [view: string, select: string]> = {
   ],
   monthly_mrr: [
     'mrr_movements',
-    `select month, currency, ${sums(whole, 'subscriptions', ['opening', 'closing'])}, max(record_begins) as record_begins
+    `select month, currency, ${sums(whole, 'rentals', ['opening', 'closing'])}, max(record_begins) as record_begins
     from chosen where ${LAST_MONTHS} group by 1, 2 order by 1, 2`,
   ],
   monthly_revenue: [

@@ -1,22 +1,23 @@
 import { quoteName } from '../db/client.ts'
 import type { Query } from './query.ts'
 
-/** What figures are about. views/12-lists.sql gives each vendor's lists for each. */
+/** What figures are about. views/0-basics/3-lists.sql gives each vendor's lists for each. */
 export type Subject =
   | 'site_names'
-  | 'site_currencies'
   | 'customers'
   | 'unit_type_names'
+  | 'unit_types'
   | 'units'
   | 'areas'
   | 'list_prices'
   | 'rentals'
   | 'allocations'
-  | 'subscriptions'
   | 'unit_rents'
+  | 'past_prices'
   | 'debts'
   | 'invoices'
-  | 'credits'
+  | 'documents'
+  | 'service'
   | 'orders'
 
 export interface Report {
@@ -41,6 +42,7 @@ export interface ReportOptions {
 }
 
 const SITE = 'site_name, connection_id, site_id, currency'
+const BY_MONTH = `month desc, ${SITE}`
 const UNIT_FIGURES: Subject[] = ['units', 'areas', 'list_prices', 'unit_rents']
 
 function bySite(name: string, title: string, summary: string, order: string, needs: Subject[]): Report {
@@ -67,28 +69,65 @@ export const REPORTS: Report[] = [
     `${SITE}, unit_name, unit_id`,
     [...UNIT_FIGURES, 'unit_type_names', 'allocations', 'customers', 'debts'],
   ),
-  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE, ['subscriptions', 'site_currencies']),
-  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', `month desc, ${SITE}`, [
-    'subscriptions',
-  ]),
+  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE, ['rentals', 'unit_types']),
+  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', BY_MONTH, ['rentals']),
   bySite(
     'aged_receivables',
     'Aged receivables',
     'Who owes what, and for how long',
     `balance desc nulls last, ${SITE}, customer_id`,
-    ['debts', 'customers'],
+    ['debts', 'invoices', 'customers'],
   ),
   bySite(
     'revenue_by_month',
     'Revenue by month',
     'Invoiced, credited, collected, tax and recognised revenue',
-    `month desc, ${SITE}`,
-    ['invoices', 'credits'],
+    BY_MONTH,
+    ['documents', 'service'],
   ),
-  bySite('moves_by_month', 'Moves by month', 'Move-ins, move-outs, churn and length of stay', `month desc, ${SITE}`, [
+  bySite('moves_by_month', 'Moves by month', 'Move-ins, move-outs, churn and length of stay', BY_MONTH, [
     'rentals',
-    'subscriptions',
-    'site_currencies',
+    'unit_types',
+  ]),
+  bySite(
+    'month_end_close',
+    'Month-end close',
+    'Billing, cash, receivables, deferred revenue and deposits, in months that stay closed',
+    BY_MONTH,
+    ['documents', 'service', 'rentals'],
+  ),
+  bySite(
+    'occupancy_by_month',
+    'Occupancy by month',
+    'Units, area and rent at each month end, back to the first rental',
+    BY_MONTH,
+    ['past_prices', 'areas'],
+  ),
+  bySite(
+    'rent_rises',
+    'Rent rises',
+    'Each change of rent, and whether the customer then left',
+    `day desc, ${SITE}, rental_id, old_rent, new_rent`,
+    ['past_prices', 'unit_types', 'customers'],
+  ),
+  bySite(
+    'rent_rises_due',
+    'Rent rises due',
+    'Who pays less than the list price, and when their rent can rise',
+    `is_due desc nulls last, gap desc nulls last, ${SITE}, rental_id`,
+    ['past_prices', 'unit_types', 'customers'],
+  ),
+  bySite('realised_rent', 'Realised rent', 'Rent earned after discounts, credits and bad debt', BY_MONTH, [
+    'documents',
+    'service',
+    'past_prices',
+    'unit_types',
+  ]),
+  bySite('protection', 'Protection', 'How many rentals have protection, and what it brings in', BY_MONTH, [
+    'past_prices',
+  ]),
+  bySite('cohorts', 'Cohorts', "How long each month's new customers stay", `cohort desc, month, ${SITE}`, [
+    'past_prices',
   ]),
   bySite(
     'exceptions',

@@ -71,6 +71,11 @@ const kind =
   (note?: string): Field => ({ type, convert, note })
 
 export const text = kind('text', asText)
+/** One of a few short words, such as a status. Anything far longer is no such word, and stays in `raw` alone. */
+export const word = kind('text', (value) => {
+  const cell = asText(value)
+  return cell && !fitsIndex(cell) ? undefined : cell
+})
 export const texts = kind('text[]', (value) => arrayLiteral(value, asText))
 export const flag = kind('boolean', (value) => (typeof value === 'boolean' ? String(value) : undefined))
 export const count = kind('integer', (value) =>

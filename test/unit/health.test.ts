@@ -28,7 +28,7 @@ const retried = unread('failing', { unreadable: answered(503), due: true })
 
 const SOUND = {
   ...{ id: 'stora', source: 'stora', stored: false, age_seconds: 9999, lag_seconds: 60, lists: [list()], stalls: [] },
-  ...{ run: null, alone_seconds: null, up_seconds: null, worker_alive: false },
+  ...{ run: null, alone_seconds: null, up_seconds: null, worker_alive: false, reports_behind_seconds: null },
   ...{ ...waiting(0, null), failed: 0, nameless: 0, last_failed_at: null, last_nameless_at: null },
 }
 
@@ -36,6 +36,9 @@ const SOUND = {
 const CASES = [
   ['only cron, with no process running', {}, 'healthy'],
   ['a read-only database', { read_only: true }, 'alarming', /read-only.*disk is full/],
+  ['reports 90 s behind the mirror', { reports_behind_seconds: 90 }, 'healthy'],
+  ['reports 91 s behind the mirror', { reports_behind_seconds: 91 }, 'alarming', /reports lack changes.*unitmirror migrate/],
+  ['reports that are being rebuilt', { reports_behind_seconds: Infinity }, 'alarming', /worked out anew.*unitmirror migrate/],
   ['a receiver alone for 89 s', { alone_seconds: 89 }, 'healthy'],
   ['a receiver alone for 90 s', { alone_seconds: 90 }, 'alarming', /No worker.*unitmirror worker/],
   ['a core list without its scope', { lists: [skipped('invoices')] }, 'alarming', /public.invoice:read.*STORA_SKIP/],

@@ -1,46 +1,10 @@
-import { decimal, flag, instant, optional, relation, text } from '../../fields.ts'
-import type { Index, Resource } from '../../resource.ts'
+import { decimal, flag, instant, optional, relation, text, word } from '../../fields.ts'
+import type { Resource } from '../../resource.ts'
 import { declare, linesLookCut, money } from './declare.ts'
 
 const timestamps = {
   created_at: instant('May be null on a draft.'),
   updated_at: optional(instant('Stora may not send this.')),
-}
-
-/** All that the revenue report reads of an invoice, so that it need not visit rows which are mostly `raw`. */
-const figures: Index = {
-  name: 'figures',
-  columns: [
-    'created_at',
-    'finalized_at',
-    'paid_at',
-    'period_start',
-    'period_end',
-    'total_minor',
-    'subtotal_minor',
-    'tax_minor',
-    'amount_due_minor',
-    'amount_paid_minor',
-    'pre_payment_credit_notes_amount_minor',
-    'connection_id',
-    'id',
-    'site_id',
-    'currency',
-    'status',
-    'deleted_at',
-  ],
-}
-
-// The views in src/reports/views repeat these two conditions, which is what lets Postgres use the indexes.
-const unsettled: Index = {
-  name: 'unsettled',
-  columns: ['connection_id'],
-  where: `status is null or status not in ('draft', 'paid', 'uncollectible', 'void')`,
-}
-const deposits: Index = {
-  name: 'deposits',
-  columns: ['connection_id', 'invoice_id', 'total_excluding_tax_minor', 'total_minor', 'price_minor', 'quantity'],
-  where: `type = 'security_deposit' or description ilike 'security deposit%'`,
 }
 
 export const billing: Resource[] = [
@@ -50,14 +14,13 @@ export const billing: Resource[] = [
     core: true,
     comment: 'Bills for a cycle of a subscription, a deposit or a one-off sale.',
     expand: ['contact', 'subscription'],
-    indexes: ['contact_id', 'subscription_id', figures, unsettled],
+    indexes: ['contact_id', 'subscription_id'],
     likelyToChange: `status in ('draft', 'open')`,
     looksCut: linesLookCut,
     lists: {
       line_items: {
         table: 'invoice_line_items',
         comment: 'The lines of an invoice.',
-        indexes: [deposits],
         fields: {
           type: text(),
           description: text(),
@@ -77,7 +40,7 @@ export const billing: Resource[] = [
       contact: relation('contacts'),
       subscription: relation('subscriptions'),
       number: text(),
-      status: text('draft, open, paid, uncollectible or void.'),
+      status: word('draft, open, paid, uncollectible or void.'),
       purchase_order_number: text(),
       subtotal: money(),
       tax: money(),

@@ -62,7 +62,7 @@ export const premises: Resource[] = [
     core: true,
     comment: 'The lettable spaces.',
     expand: ['unit_allocation', 'unit_type', 'site'],
-    indexes: ['site_id', 'unit_type_id', 'created_at'],
+    indexes: ['site_id', 'unit_type_id', 'unit_allocation_id', 'created_at'],
     likelyToChange: 'true',
     fields: {
       site: relation('sites'),

@@ -62,7 +62,7 @@ export function premises(money: Money): Resource[] {
       singular: 'unit',
       core: true,
       comment: 'The lettable spaces.',
-      indexes: ['facility_id'],
+      indexes: ['facility_id', 'unit_type_id', 'current_ledger_id'],
       rereadHourly: true,
       fields: {
         unit_type: relation('unit_types'),

@@ -1,0 +1,59 @@
+// When each kind of process brings the reports' facts up to date.
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Logger } from 'pino'
+import type { Database } from '../db/client.ts'
+import { catchUp, keepFactsFresh, rebuildWhereDue } from '../reports/facts.ts'
+import { describeError, Failure } from '../support/errors.ts'
+import { withoutRepeats } from '../support/pacing.ts'
+import type { Lifetime } from './lifetime.ts'
+
+interface Context {
+  database: Database
+  log: Logger
+  lifetime: Lifetime
+}
+
+/** A server then starts anyway, since webhooks must not wait for a large mirror's reports. */
+const SERVER_PATIENCE_MS = 10_000
+
+function describeFailure(error: unknown): string {
+  return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
+}
+
+export async function rebuildAtStart({ database, log }: Context, isServer: boolean): Promise<void> {
+  const rebuilt = rebuildWhereDue(database.sql, (connection) =>
+    log.info({ connection }, "Working out the reports' figures from the mirror"),
+  ).catch((error: unknown) => log.warn(describeFailure(error)))
+  await (isServer ? Promise.race([rebuilt, sleep(SERVER_PATIENCE_MS, undefined, { ref: false })]) : rebuilt)
+}
+
+/** Returns the function that ends it. */
+export function followMirror({ database, log }: Context): () => void {
+  const warn = withoutRepeats((message) => log.warn(message))
+  return keepFactsFresh(database.sql, (error) => warn(describeFailure(error)))
+}
+
+export async function requireFreshFacts({ database, lifetime }: Context): Promise<void> {
+  await catchUp(database.sql, lifetime.signal).catch((error: unknown) => {
+    throw new Failure(`${describeFailure(error)} Nothing is lost. Mend that, then run \`unitmirror migrate\`.`)
+  })
+}
+
+/** For a command that can go on with figures that are a little behind, as it must on a read-only database. */
+export function tryForFreshFacts({ database, lifetime, log }: Context): Promise<void> {
+  return catchUp(database.sql, lifetime.signal).catch((error: unknown) => {
+    if (!lifetime.signal.aborted) log.warn(describeFailure(error))
+  })
+}
+
+/** For a command that changes the mirror, and may be the only process there is. */
+export async function withFreshFacts<T>(context: Context, work: () => Promise<T>): Promise<T> {
+  const result = await work()
+    .finally(followMirror(context))
+    .catch(async (error: unknown) => {
+      if (!context.lifetime.signal.aborted) await tryForFreshFacts(context)
+      throw error
+    })
+  await requireFreshFacts(context)
+  return result
+}
