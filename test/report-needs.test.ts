@@ -16,6 +16,13 @@ const KEYS = {
   aged_receivables: ['customer_id'],
   revenue_by_month: ['month'],
   moves_by_month: ['month'],
+  month_end_close: ['month'],
+  occupancy_by_month: ['month'],
+  rent_rises: ['rental_id', 'day'],
+  rent_rises_due: ['rental_id'],
+  realised_rent: ['month'],
+  protection: ['month'],
+  cohorts: ['cohort', 'month'],
   exceptions: ['kind', 'record_id', 'detail'],
 }
 
@@ -29,6 +36,7 @@ async function bothVendors() {
   // Which currency a unit is counted under depends on its rent, so a site with several has no fixed rows to compare.
   for (const table of ['units', 'subscriptions'])
     await stora.sql.unsafe(`delete from stora.${table} where site_id = 'mixed'`)
+  await stora.sql`select reports_base.refresh_facts('stora')`
   return { sql: stora.sql, facility: storedge.sandbox.facilityIds[0] }
 }
 
@@ -50,6 +58,7 @@ async function whileUnread(sql, { connection_id, resource, scope }, step, work) 
     await session.unsafe(`delete from ${table} where id in (
       select id from (select id, row_number() over (order by id) as n from ${table}
         ${scope && `where facility_id = '${scope}'`}) as numbered where n % ${step} = 0)`)
+    await session`select reports_base.refresh_facts(${connection_id})`
     await work(session)
   } finally {
     await session`rollback`
@@ -89,8 +98,8 @@ test('without any one list, or half of it, each figure is unchanged or null, and
   }
   for (const list of lists) {
     const affected = await affectedBy(list)
-    const subjects = await sql`select subject from reports_base.subject_lists
-      where source = ${list.connection_id} and resource = ${list.resource}`
+    const subjects = await sql`select subject from reports_base.subjects
+      where source = ${list.connection_id} and ${list.resource} = any (resources)`
     const declaring = BY_SITE.filter(({ needs }) => subjects.some(({ subject }) => needs.includes(subject)))
     const names = new Set(declaring.map(({ name }) => name))
     const label = `the reports that need ${list.connection_id}.${list.resource}`

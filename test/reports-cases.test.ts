@@ -29,12 +29,12 @@ async function build() {
 
   // The same ids under a connection that has no sites, unit types or contacts.
   await sql`insert into unitmirror.connections (id, source, stored) values ('orphan', 'stora', true)`
-  await markListsRead(sql)
   const copied = ['units', 'unit_allocations', 'tenancies', 'subscriptions', 'subscription_line_items', 'invoices']
   for (const table of copied) {
     await sql.unsafe(`insert into stora.${table} select (jsonb_populate_record(t, '{"connection_id": "orphan"}')).*
       from stora.${table} t`)
   }
+  await markListsRead(sql)
   return { whole, doubled: await readAll(sql) }
 }
 

@@ -112,7 +112,6 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
   const { sql } = await open((await freshDatabase()).url)
   const unit = (status) => ({ status, site: { id: 'site' } })
   await sql`insert into unitmirror.connections (id, source, stored, time_zone) values ('a', 'stora', true, 'Asia/Tokyo')`
-  await markListsRead(sql)
   await sql`insert into stora.units (connection_id, id, site_id, status, raw, synced_at) values
     ('a', 'u', 'site', 'available', ${sql.json(unit('available'))}, '2025-01-06T00:00Z'),
     ('b', 'u', 'site', 'reserved', ${sql.json(unit('reserved'))}, '2025-02-01T00:00Z')`
@@ -120,6 +119,7 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
     ('a', 'units', 'u', '2025-01-01T00:00Z', '2025-01-02T16:00Z', false, ${sql.json(unit('available'))}),
     ('a', 'units', 'u', '2025-01-02T16:00Z', '2025-01-05T00:00Z', false, ${sql.json(unit('occupied'))}),
     ('a', 'units', 'u', '2025-01-05T00:00Z', '2025-01-06T00:00Z', true, ${sql.json(unit('occupied'))})`
+  await markListsRead(sql)
   const statusAt = async (time, connection = null) =>
     (await sql`select reports.as_of('units', 'u', ${new Date(time)}, ${connection})->>'status' as status`)[0].status
   const times = ['2024-12-31T00:00Z', '2025-01-02T15:59Z', '2025-01-02T16:00Z', '2025-01-05T12:00Z']
@@ -143,21 +143,14 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
   expect(await printed(sql, 'csv', { text: 'select 1 as n where false' })).toBe('\uFEFFn\r\n')
 })
 
-test('the calendar agrees with Postgres at every change of the clocks, and a missing measure is null', async () => {
-  const { sql, value } = await freshDatabase()
-  await sql`insert into unitmirror.connections (id, source, stored, time_zone)
-    select zone, 'stora', true, zone from unnest(array['America/Havana', 'America/Santiago', 'America/Nuuk']) as zone`
-  const agreeing = await value(`
-    select bool_and(reports_base.look_up(at, midnights, days) is not distinct from (at at time zone time_zone)::date)
-    from reports_base.calendars(), generate_series(now() - interval '1 year', now(), '30 minutes') as at`)
-  expect(agreeing).toBe(true)
-
-  await markListsRead(sql)
-  await sql`create or replace view reports_base.invoices as select * from reports_base.stora_invoices union all
-    select 'America/Nuuk', 'site', 'invoice', null, 'issued', now(), null, null, null, 1250, null, null, false, false`
-  expect(await sql`select * from reports.revenue_by_month`).toMatchObject([
-    { currency: null, invoiced: '12.50', credited: null, collected: null, tax: null, recognised: null },
-  ])
+test('every column of every report has a comment', async () => {
+  const { sql } = await freshDatabase()
+  const columns = await sql`
+    select attrelid::regclass || '.' || attname as name, col_description(attrelid, attnum) as comment
+    from pg_attribute join pg_class on oid = attrelid
+    where attnum > 0 and relkind = 'v' and relnamespace in ('reports'::regnamespace, 'unitmirror'::regnamespace)`
+  expect(columns.length).toBeGreaterThan(250)
+  expect(columns.filter(({ comment }) => !/^\S.{10,}\.$/.test(comment ?? '')).map(({ name }) => name)).toEqual([])
 })
 
 test('a reader sees later tables and no secret, and other roles are left alone', async () => {

@@ -19,20 +19,27 @@ const LABELS: Record<string, string> = {
   move_ins: 'Move-ins',
   move_outs: 'Move-outs',
   amount: 'At stake',
+  occupied_area: 'Occupied area, sq ft',
+  average_area: 'Average area, sq ft',
+  unit_pct: 'Unit occupancy',
+  area_pct: 'Area occupancy',
+  discount_pct: 'Discounts, %',
+  is_due: 'Due',
 }
 
 const EXCEPTIONS: Record<string, string> = {
   order_not_completed: 'Order never completed',
-  billed_without_unit: 'Billed, but has no unit',
+  billed_without_unit: 'Billed, but no unit is let',
+  under_billed: 'Holds more than is billed',
   occupied_without_subscription: 'Occupied, but not billed',
   overlocked_without_debt: 'Overlocked, but owes nothing',
   arrears_without_overlock: 'Long arrears, not overlocked',
   moved_out_still_allocated: 'Moved out, still allocated',
-  unknown_value: 'Unknown status or period',
+  unknown_value: 'Unknown or impossible value',
 }
 
 /** In the views, `numeric` is money unless its name gives another unit. */
-const NOT_MONEY = /area_sq_ft$|_days$/
+const NOT_MONEY = /area(_sq_ft)?$|_days$|_units$/
 
 export function columnLabel(name: string): string {
   return LABELS[name] ?? humanize(name.replace(/_(pct|name)$/, ''))
@@ -65,7 +72,7 @@ export function cellText(row: Row, column: Column, zone: string | undefined): st
   if (name.endsWith('_pct')) return percent(value)
   if (type === 'numeric' && !NOT_MONEY.test(name)) return money(value, row.currency)
   if (isNumeric(column)) return number(value)
-  if (type === 'date') return calendarDate(value, name === 'month' ? 'month' : 'day')
+  if (type === 'date') return calendarDate(value, ['month', 'cohort'].includes(name) ? 'month' : 'day')
   if (type === 'boolean') return value === 't' ? 'Yes' : 'No'
   if (type === 'timestamp with time zone' && Date.parse(value)) return localTime(new Date(value), zone)
   return name === 'kind' ? exceptionLabel(value) : value

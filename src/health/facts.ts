@@ -63,6 +63,8 @@ interface ConnectionFacts {
   stalls: { cause: string; lasted_seconds: number; unseen_seconds: number }[]
   /** How long the oldest change has waited to reach the reports. Infinity while they are being rebuilt. */
   reports_behind_seconds: number | null
+  /** Some of their figures are null until then. */
+  reports_lack_a_list: boolean
   waiting: number
   oldest_waiting_seconds: number
   /** The time since an event just ahead of the waiting ones was applied. */
@@ -97,8 +99,9 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
       (select coalesce(json_agg(json_build_object('cause', cause, 'lasted_seconds', date_part('epoch', now() - since),
           'unseen_seconds', date_part('epoch', now() - seen_at)) order by work), '[]')
         from unitmirror.stalls where connection_id = c.id) as stalls,
-      (select date_part('epoch', now()) - date_part('epoch', since) from reports_facts.stale
-        where connection_id = c.id order by since limit 1) as reports_behind_seconds,
+      date_part('epoch', now()) - date_part('epoch', stale.since) as reports_behind_seconds,
+      stale.since is not distinct from '-infinity' or exists (select from reports_base.needed_lists
+        where connection_id = c.id and is_read and not is_derived) as reports_lack_a_list,
       queue.waiting, queue.oldest_waiting_seconds, parked.*,
       (select date_part('epoch', now() - max(applied_at) filter (where status <> 'received')) from (
         select status, applied_at from unitmirror.events where connection_id = any(array[c.id]) and received_at <= queue.head
@@ -110,6 +113,7 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
         order by connection_id desc, received_at desc limit 1) as last_received_at
     from unitmirror.connections c
     left join unitmirror.budgets b on b.connection_id = c.id
+    left join lateral (select since from reports_facts.stale where connection_id = c.id order by since limit 1) as stale on true
     cross join lateral (
       select count(*)::int as waiting, min(received_at) as head,
         coalesce(date_part('epoch', now() - min(coalesce(replayed_at, received_at))), 0) as oldest_waiting_seconds

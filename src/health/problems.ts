@@ -4,7 +4,15 @@ import { groupBy } from '../support/collections.ts'
 import { counted, duration } from '../support/words.ts'
 import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
 import type { Facts, ListFacts } from './facts.ts'
-import { isCore, RUN_REMEDY, SEE_STATUS, skipRemedy, withoutVendorWords } from './remedies.ts'
+import {
+  FACTS_REMEDY,
+  isCore,
+  REPORTS_UNFINISHED,
+  RUN_REMEDY,
+  SEE_STATUS,
+  skipRemedy,
+  withoutVendorWords,
+} from './remedies.ts'
 
 export interface Problem {
   /** The cause and the remedy. */
@@ -174,12 +182,13 @@ function eventProblems(facts: Facts): Problem[] {
   return texts.map((text) => fault(text))
 }
 
-function lateReports({ reports_behind_seconds: seconds }: Facts): Problem[] {
-  if (seconds === null || seconds <= PATIENCE_SECONDS) return []
-  const state = Number.isFinite(seconds)
-    ? `The reports lack changes that were mirrored up to ${duration(seconds)} ago.`
-    : "The reports' figures are being worked out anew, as after an upgrade, and are empty until then."
-  return [fault(`${state} If this lasts, run \`unitmirror migrate\`, which finishes the work or says why it cannot.`)]
+function lateReports({ reports_behind_seconds: seconds, reports_lack_a_list }: Facts): Problem[] {
+  if (seconds === null) return []
+  const isLate = seconds > PATIENCE_SECONDS
+  if (reports_lack_a_list) return [{ ...fault(REPORTS_UNFINISHED), alarming: isLate }]
+  return isLate
+    ? [fault(`The reports lack changes that were mirrored up to ${duration(seconds)} ago. ${FACTS_REMEDY}`)]
+    : []
 }
 
 /** Causes come before their effects. */

@@ -7,6 +7,9 @@ import type { Facts } from './facts.ts'
 
 type Connection = Pick<Facts, 'id' | 'source' | 'stored'>
 
+export const FACTS_REMEDY = 'If this lasts, run `unitmirror migrate`, which finishes the work or says why it cannot.'
+export const REPORTS_UNFINISHED = `The reports' figures are still being worked out from the mirror. ${FACTS_REMEDY}`
+
 export const RUN_REMEDY = 'Check that a worker is running, or run `unitmirror sync`.'
 export const SEE_STATUS = '`unitmirror status` has the details.'
 

@@ -2,7 +2,7 @@ import type { Sql } from '../db/client.ts'
 import type { ReportOptions, Subject } from '../reports/catalogue.ts'
 import { groupBy } from '../support/collections.ts'
 import { ago } from '../support/words.ts'
-import { RUN_REMEDY } from './remedies.ts'
+import { REPORTS_UNFINISHED, RUN_REMEDY } from './remedies.ts'
 import { type ConnectionStatus, type ResourceHealth, readStatus } from './status.ts'
 
 export interface NeededList {
@@ -12,6 +12,8 @@ export interface NeededList {
   subject: Subject
   resource: string
   is_read: boolean
+  /** It has been read, and what was read has reached the reports. */
+  is_derived: boolean
 }
 
 export const NOTICE_KINDS = ['unread', 'behind', 'unhealthy'] as const
@@ -52,6 +54,7 @@ async function neededLists(sql: Sql, needs: Subject[], { connection, site }: Fil
 
 /** Why a list is unread or behind, with the remedy. */
 function causeOf(list: NeededList, health: ResourceHealth | undefined, status: ConnectionStatus): string | undefined {
+  if (list.is_read && !list.is_derived) return REPORTS_UNFINISHED
   if (list.is_read && health?.state === 'fresh') return undefined
   if (health?.state === 'stale') return `The last read was ${ago(health.last_success_at)}. ${RUN_REMEDY}`
   if (health?.state === 'backfilling') return list.is_read ? undefined : `The first copy is not finished. ${RUN_REMEDY}`
@@ -63,9 +66,12 @@ function noticeOf(lists: NeededList[], connection_id: string, cause: string): No
   const resources = [...new Set(lists.map((list) => list.resource))]
   const scopes = [...new Set(lists.flatMap((list) => list.scope || []))]
   const named = `${resources.join(', ')} of ${connection_id}${scopes.length > 0 ? ` at ${scopes.join(', ')}` : ''}`
-  const [kind, state] = lists.some((list) => list.is_read)
+  const [kind, state] = lists.some((list) => list.is_derived)
     ? (['behind', 'may be out of date'] as const)
-    : (['unread', 'are not mirrored in full, so the figures and rows that need them are missing'] as const)
+    : ([
+        'unread',
+        `are not ${lists.every((list) => list.is_read) ? 'in the reports yet' : 'mirrored in full'}, so the figures and rows that need them are missing`,
+      ] as const)
   return { kind, connection_id, resources, message: `The ${named} ${state}. ${cause}` }
 }
 
@@ -77,7 +83,7 @@ function noticesFor(status: ConnectionStatus, lists: NeededList[]): Notice[] {
     const cause = causeOf(list, health, status)
     return cause ? [{ ...list, cause }] : []
   })
-  const notices = [...groupBy(troubled, (list) => `${list.is_read} ${list.cause}`).values()].map((alike) =>
+  const notices = [...groupBy(troubled, (list) => `${list.is_derived} ${list.cause}`).values()].map((alike) =>
     noticeOf(alike, status.id, alike[0]?.cause ?? RUN_REMEDY),
   )
   const untold = status.problems.find(
@@ -102,6 +108,6 @@ export async function assessNeeds(
     const own = byConnection.get(status.id)
     return own ? noticesFor(status, own) : []
   })
-  const unread = lists.filter((list) => !list.is_read)
+  const unread = lists.filter((list) => !list.is_derived)
   return { complete: unread.length === 0, unread, notices }
 }

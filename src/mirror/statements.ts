@@ -146,12 +146,3 @@ export function statementsFor(resource: Resource): Statements {
   built.set(resource, statements)
   return statements
 }
-
-/** Autovacuum would take a minute to, and until then the reports would be planned for empty tables. */
-export async function gatherStatistics(sql: Queryable, resources: Resource[]): Promise<void> {
-  const stale = await sql<{ name: string }[]>`
-    select oid::regclass::text as name from pg_class
-    where relnamespace::regnamespace::text = any(${resources.map((resource) => resource.schema)}::text[])
-      and relkind = 'r' and pg_relation_size(oid) > 8192 * (2 * relpages::bigint + 10)`
-  if (stale.length > 0) await sql.unsafe(`analyze (skip_locked) ${stale.map((table) => table.name).join(', ')}`)
-}

@@ -34,6 +34,7 @@ export const overviewSchema = z.object({
       mrr: figure,
       subscriptions: figure,
       unknowns: z.int().describe('Sites with no figure, and subscriptions with an unknown price or period.'),
+      unknown_tax: z.int().describe('Subscriptions whose prices stand as stated, since no invoice shows their tax.'),
     }),
   ),
   arrears: z.array(

@@ -55,13 +55,15 @@ const PARTS: Record<keyof Overview, [view: string, select: string]> = {
   mrr: [
     'mrr',
     `select ${PLACE}, ${sums(total, 'rentals', ['mrr', 'subscriptions'])},
-      sum(greatest((mrr is null)::int, unknown_period_subscriptions + unpriced_subscriptions)) as unknowns
+      sum(greatest((mrr is null)::int, unknown_period_subscriptions + unpriced_subscriptions)) as unknowns,
+      coalesce(sum(unknown_tax_subscriptions), 0) as unknown_tax
     from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
   ],
   arrears: [
     'aged_receivables',
-    `select ${PLACE}, ${sums(total, 'debts', ['balance', 'days_0_30', 'days_31_60', 'days_61_90', 'days_91_plus', 'undated'])},
-      ${total('sum(days_31_60 + days_61_90 + days_91_plus)', 'debts')} as over_30_days,
+    `select ${PLACE}, ${sums(total, 'debts', ['balance'])},
+      ${sums(total, 'invoices', ['days_0_30', 'days_31_60', 'days_61_90', 'days_91_plus', 'undated'])},
+      ${total('sum(days_31_60 + days_61_90 + days_91_plus)', 'invoices')} as over_30_days,
       ${total(DEBTORS, 'debts')} as customers, ${total('sum(unknown_invoices)', 'debts')} as unknowns
     from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
   ],
@@ -110,9 +112,7 @@ export async function readOverview(
   const values = [connection, site, [...new Set(unread.map((list) => list.subject))].join()]
   for (const [part, [view, select]] of Object.entries(PARTS)) {
     signal.throwIfAborted()
-    // Materialized for the reason given in reportQuery.
-    const text = `with report as materialized (select * from reports.${view}),
-      chosen as (select * from report where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
+    const text = `with chosen as (select * from reports.${view} where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
       select coalesce(json_agg(part), '[]') from (${select}) as part`
     for await (const { rows } of readOnlyQuery(sql, { text, values, small: true }, signal)) {
       overview[part] = JSON.parse(String(rows[0]?.[0]))

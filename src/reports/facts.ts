@@ -34,8 +34,9 @@ async function refresh(sql: Sql, connection: string): Promise<boolean> {
 }
 
 /** Returns once the facts hold every change that was stored before the call. */
-export async function catchUp(sql: Sql, signal: AbortSignal): Promise<void> {
+export async function catchUp(sql: Sql, signal: AbortSignal, only?: string): Promise<void> {
   for (const { connection } of await readBacklogs(sql)) {
+    if (connection !== (only ?? connection)) continue
     while (!(await refresh(sql, connection))) await sleep(PAUSE_MS / 10, undefined, { signal })
   }
 }

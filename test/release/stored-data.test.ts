@@ -65,5 +65,20 @@ test('a facility that the first release had retired counts as left out as soon a
     ('storedge', 'ledgers', 'sold', 'No longer part of this connection; its rows are not kept up to date.'),
     ('storedge', 'ledgers', 'kept', 'Access was refused.')`
   await succeed(['migrate'], { DATABASE_URL: db.url })
-  expect(await db.value('select places from reports_base.retired')).toEqual(['storedge/sold'])
+  expect(await db.value('select array_agg(scope) from unitmirror.lists where left_out')).toEqual(['sold'])
+})
+
+test('the upgrade itself fills the reports, and keeps only as much of the old layer as a user has built on', async () => {
+  const { db } = await loadRelease(releases()[0])
+  await db.sql`create view mine.on_the_layer as select * from reports_base.stora_deposits`
+  const totals = () => db.sql`select
+    (select sum(occupied_units) from reports.occupancy) as let, (select sum(balance) from reports.aged_receivables) as owed,
+    (select sum(invoiced) from reports.revenue_by_month) as invoiced, (select count(*) from mine.on_the_layer) as deposits`
+  const before = await totals()
+  await succeed(['migrate'], { DATABASE_URL: db.url })
+  expect(await totals()).toEqual(before)
+  expect(Number(before[0].invoiced)).toBeGreaterThan(0)
+  expect(
+    await db.value(`select array_agg(viewname::text) from pg_views where schemaname = 'reports_base_0_1'`),
+  ).toEqual(['stora_deposits'])
 })

@@ -50,22 +50,26 @@ function OccupancyFigure({ occupancy, knows }: Figures): Markup {
 }
 
 function MrrFigures({ mrr, monthly_mrr, knows }: Figures): Markup {
-  if (!knows(['subscriptions'])) return <NotKnown />
+  if (!knows(['rentals'])) return <NotKnown />
   const totals = mrr.filter((row) => row.is_total && (row.subscriptions !== 0 || row.currency))
   if (totals.length === 0) return <Figure value={DASH} />
   return (
     <>
-      {totals.map(({ currency, mrr: total, subscriptions, unknowns }) => {
+      {totals.map(({ currency, mrr: total, subscriptions, unknowns, unknown_tax }) => {
         const { opening = null, closing = null } = monthly_mrr.findLast((row) => row.currency === currency) ?? {}
         // The movements can cover fewer sites than the total does.
         const change = opening !== null && closing !== null && closing === total ? closing - opening : null
         const notes = [
-          subscriptions === null ? 'A month' : `A month, from ${counted(subscriptions, 'subscription')}`,
+          subscriptions === null
+            ? 'A month, without tax'
+            : `A month without tax, from ${counted(subscriptions, 'subscription')}`,
           change !== null &&
             (change === 0
               ? 'No change this month'
               : `${change > 0 ? 'Up' : 'Down'} ${money(Math.abs(change), currency, 'whole')} this month`),
           unknowns > 0 && `Leaves out ${counted(unknowns, 'unknown amount')}`,
+          unknown_tax > 0 &&
+            `No invoice shows the tax of ${counted(unknown_tax, 'subscription')}, so it may be included`,
         ]
         return <Figure value={money(total, currency, 'whole')} notes={notes} />
       })}

@@ -1,4 +1,4 @@
-import { gatherStatistics } from '../../mirror/statements.ts'
+import { catchUp } from '../../reports/facts.ts'
 import { groupBy } from '../../support/collections.ts'
 import { describeError } from '../../support/errors.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
@@ -12,6 +12,9 @@ import { reconcileList } from './list.ts'
 import { closeRun, type Outcome, type Run } from './run-log.ts'
 import { readDueNested } from './strategies/nested.ts'
 import { Shortfall } from './strategy.ts'
+
+/** How long a run waits for another process that is deriving the same connection's facts. */
+const FACTS_PATIENCE_MS = 5000
 
 export interface RunOptions {
   /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers, until they are overdue. */
@@ -158,6 +161,7 @@ export async function advanceRun(base: Session, run: Run, options: RunOptions): 
     await sql`update unitmirror.runs set calls = calls + ${caller.calls} where id = ${run.id}`
     caller.calls = 0
   }
-  if (run.kind === 'backfill') await gatherStatistics(sql, session.connection.resources)
+  // Whoever waits for the run may read the reports next. Should this fail, it is tried again, and health tells.
+  await catchUp(sql, AbortSignal.timeout(FACTS_PATIENCE_MS), session.connection.id).catch(() => undefined)
   return closeRun(sql, run, ...result)
 }

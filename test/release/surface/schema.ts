@@ -1,6 +1,9 @@
 /** pg-boss migrates its own schema, and nobody is meant to query it. */
 const OURS = `n.nspname !~ '^pg_' and n.nspname not in ('information_schema', 'unitmirror_jobs')`
 
+/** Every release has said that the layers under the reports may change their shape. */
+export const isInternal = (fact) => /^\w+ reports_(base|facts)\./.test(fact)
+
 /** Tables and views, each with its columns in order. */
 export function relations(sql) {
   return sql.unsafe(`

@@ -51,7 +51,8 @@ comment on view reports_base.scopes is
   'nor has a facility that was taken out of the settings.';
 
 create or replace view reports_base.needed_lists as
-select connection_id, scope, subject, resource, resource = any (read_lists) as is_read
+select connection_id, scope, subject, resource, resource = any (read_lists) as is_read,
+  resource = any (derived_lists) as is_derived
 from reports_base.scopes join reports_base.subjects using (source), unnest(resources) as resource;
 
 -- It runs as its owner because readers cannot see the connections.
