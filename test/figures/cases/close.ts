@@ -1,5 +1,5 @@
 import { expect } from 'vitest'
-import { now, THIS_MONTH } from '../support/calendar.ts'
+import { addMonths, now, THIS_MONTH } from '../support/calendar.ts'
 
 const billJune = (site) => site.bill(site.rent({ start: '2025-06-01' }), '2025-06-01')
 
@@ -54,6 +54,17 @@ export const closeCases = [
     later: (site, invoice) => site.voidInvoice(invoice),
     check: bookedThisMonth({ voided: 108, tax: -18, net_billed: -90, receivables: 0, from_account_credit: 0 }),
   },
+  ...['credited', 'refunded'].map((how) => ({
+    name: `nothing stays deferred of a partly ${how} invoice that is voided`,
+    given(site) {
+      const rental = site.rent({ start: addMonths(THIS_MONTH, -2), period: 'yearly', price: 365_00 })
+      const invoice = site.bill(rental, rental.start)
+      if (how === 'refunded') site.pay(invoice)
+      return site.credit(invoice, 73_00, rental.start).invoice
+    },
+    later: (site, invoice) => site.voidInvoice(invoice),
+    check: bookedThisMonth({ voided: 292, deferred: 0 }),
+  })),
   {
     name: 'voiding a credit note reverses it today',
     given: (site) => site.credit(billJune(site), 10_00, '2025-07-05'),
