@@ -126,6 +126,20 @@ export const moveCases = [
     check: showsBeforeAndAfter(LEFT_IN_JUNE),
   },
   {
+    name: "voiding a leaver's last invoice leaves their churn, though its tax was rounded differently",
+    habits: { tax: 'included' },
+    given(site) {
+      const rental = site.rent({ start: '2025-05-01', end: '2025-06-10', price: 99_99 })
+      site.pay(site.bill(rental, rental.start))
+      return site.bill(rental, JUNE, { discountPct: 90 })
+    },
+    later: (site, invoice) => site.voidInvoice(invoice),
+    check(reports, _invoice, first) {
+      expect(Object.keys(movements(first).churn)).toEqual([JUNE])
+      expect(movements(reports)).toEqual(movements(first))
+    },
+  },
+  {
     name: 'a rise today is expansion and a rent rise today, and leaves the rent of earlier months',
     given: (site) => site.rent(),
     later: (site, rental) => site.changeTerms(rental, { price: 110_00 }),
