@@ -2,6 +2,7 @@
 -- had bench.rentals rentals over five years, with 25 invoices each on average, and a year of history. Prices include VAT,
 -- and half of the rentals had a rise. Each id is a hash and each time of day differs, so nothing is easier than in real data.
 select setseed(0.5);
+set local jit = off;
 
 create or replace function pg_temp.id(prefix text, n bigint) returns text language sql stable
 return prefix || '_' || left(md5(current_setting('bench.connection') || prefix || n), 16);

@@ -3,47 +3,77 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import postgres, { type Sql } from 'postgres'
 import { definitions } from '../src/app/definitions.ts'
+import { OUR_SCHEMAS } from '../src/db/blockers.ts'
+import type { Database } from '../src/db/client.ts'
 import { connect } from '../src/db/connect.ts'
 import { joinEmbedded } from '../src/db/embedded/launcher.ts'
 import { migrate } from '../src/db/migrate.ts'
+import { readOverview } from '../src/queries/overview.ts'
 import { REPORTS } from '../src/reports/catalogue.ts'
 
-const RUNS = 5
+type Figures = Record<string, number>
 
-async function load(sql: Sql): Promise<void> {
-  const used = await sql`select from unitmirror.connections union all (select from stora.invoices limit 1)`
-  if (used.length > 0) throw new Error('This database holds data. Give the benchmark an empty one.')
-  await sql.begin((tx) => tx.unsafe(readFileSync(new URL('reports-data.sql', import.meta.url), 'utf8')))
-  await sql`vacuum analyze`
+const RUNS = 9
+const SMALL = { sites: 2, rentals: 1440 }
+const LARGE = { sites: 40, rentals: 40_000 }
+
+async function elapsedMs(work: () => PromiseLike<unknown>): Promise<number> {
+  const start = performance.now()
+  await work()
+  return performance.now() - start
 }
 
-async function medianMs(sql: Sql, view: string): Promise<number> {
+async function medianMs(work: () => PromiseLike<unknown>): Promise<number> {
   const times: number[] = []
-  for (let run = 0; run < RUNS; run++) {
-    const start = performance.now()
-    await sql.unsafe(`select * from reports.${view}`).values()
-    times.push(performance.now() - start)
-  }
-  return Math.round(times.sort((a, b) => a - b)[Math.floor(RUNS / 2)] ?? Number.NaN)
+  for (let run = 0; run < RUNS; run++) times.push(await elapsedMs(work))
+  return times.sort((a, b) => a - b)[Math.floor(RUNS / 2)] ?? Number.NaN
 }
 
-/** Fills an empty database with 20,000 units and a million invoices, and times the fetch of each whole view. */
-export async function benchReports(databaseUrl: string): Promise<Record<string, number>> {
-  const database = await connect(databaseUrl)
-  await migrate(database.sql, definitions()).finally(database.close)
-  // A plain client, as a BI tool is, and with no bound on the time that loading takes.
+/** Returns how long it took to derive the facts, as an upgrade would. */
+async function addOperator(sql: Sql, connection: string, size: typeof SMALL): Promise<number> {
+  await sql.begin(async (tx) => {
+    for (const [name, value] of Object.entries({ connection, ...size }))
+      await tx`select set_config(${`bench.${name}`}, ${String(value)}, true)`
+    await tx.unsafe(readFileSync(new URL('reports-data.sql', import.meta.url), 'utf8'))
+  })
+  return elapsedMs(() => sql`select reports_base.refresh_facts(${connection})`)
+}
+
+async function timeReports(sql: Sql, database: Database, connection?: string): Promise<Figures> {
+  await sql`vacuum analyze`
+  const filter = connection ? `where connection_id = '${connection}'` : ''
+  const times: Figures = {}
+  for (const { name } of REPORTS)
+    times[name] = await medianMs(() => sql.unsafe(`select * from reports.${name} ${filter}`).values())
+  times.overview = await medianMs(() =>
+    readOverview(database.reports, { connection }, [], new AbortController().signal),
+  )
+  return times
+}
+
+/** Times the fetch of each whole view for a small operator, for the same among ten, and for a large one. */
+export async function benchReports(databaseUrl: string): Promise<Record<string, Figures>> {
+  const database = await connect(databaseUrl, { roles: { receiver: true, worker: true } })
+  // A plain client with the server's default settings, as a BI tool is.
   const sql = postgres(databaseUrl, { max: 1, onnotice: () => undefined })
   try {
-    await load(sql)
-    const medians: Record<string, number> = {}
-    for (const { name } of REPORTS) medians[name] = await medianMs(sql, name)
-    return medians
+    await migrate(database.sql, definitions())
+    const used = await sql`select from unitmirror.connections union all (select from stora.invoices limit 1)`
+    if (used.length > 0) throw new Error('This database holds data. Give the benchmark an empty one.')
+    const small = { rebuild: await addOperator(sql, 'small', SMALL), ...(await timeReports(sql, database, 'small')) }
+    for (let other = 1; other < 10; other++) await addOperator(sql, `other${other}`, SMALL)
+    const amongTen = await timeReports(sql, database, 'small')
+
+    await sql.unsafe(`drop schema ${OUR_SCHEMAS.join(', ')} cascade`)
+    await migrate(database.sql, definitions())
+    const large = { rebuild: await addOperator(sql, 'large', LARGE), ...(await timeReports(sql, database)) }
+    return { '1,000 units': small, 'among ten': amongTen, '20,000 units': large }
   } finally {
-    await sql.end()
+    await Promise.all([sql.end(), database.close()])
   }
 }
 
-async function onScratchPostgres(): Promise<Record<string, number>> {
+async function onScratchPostgres(): Promise<Record<string, Figures>> {
   const folder = mkdtempSync(join(tmpdir(), 'unitmirror-bench-'))
   const embedded = await joinEmbedded(folder, console.error)
   try {
@@ -55,8 +85,10 @@ async function onScratchPostgres(): Promise<Record<string, number>> {
 }
 
 if (import.meta.main) {
-  console.error('Loading 20,000 units and a million invoices, which takes a few minutes and about 4 GB of disk.')
+  console.error('Loading up to a million invoices, which takes about ten minutes and 5 GB of disk. Times are in ms.')
   const [url] = process.argv.slice(2)
-  const medians = await (url ? benchReports(url) : onScratchPostgres())
-  console.table(Object.entries(medians).map(([view, ms]) => ({ view, 'median ms': ms })))
+  const sizes = Object.entries(await (url ? benchReports(url) : onScratchPostgres()))
+  const rowOf = (name: string): object =>
+    Object.fromEntries(sizes.map(([size, times]) => [size, times[name] && Number(times[name].toFixed(1))]))
+  console.table(Object.fromEntries(Object.keys(sizes[0]?.[1] ?? {}).map((name) => [name, rowOf(name)])))
 }

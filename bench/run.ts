@@ -96,7 +96,10 @@ const PARTS: Record<string, () => Promise<object>> = {
     }),
 
   calls: () => onScratch(async (db) => ({ 'billing day': await billingDay(rig, db) })),
-  reports: () => onScratch(async (db) => labelled('ms', await benchReports(db.url))),
+  async reports() {
+    const sizes = Object.entries(await onScratch((db) => benchReports(db.url)))
+    return Object.assign({}, ...sizes.map(([size, times]) => labelled(`ms, ${size}`, times)))
+  },
   idle: () => onScratch((db) => idle(rig, db)),
   soak: () => onScratch((db) => soak(rig, db)),
 }

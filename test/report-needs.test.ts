@@ -36,6 +36,8 @@ async function bothVendors() {
   // Which currency a unit is counted under depends on its rent, so a site with several has no fixed rows to compare.
   for (const table of ['units', 'subscriptions'])
     await stora.sql.unsafe(`delete from stora.${table} where site_id = 'mixed'`)
+  // Nor has one whose rentals have no currency.
+  await stora.sql`delete from stora.tenancies where site_id in ('debts', 'books')`
   await stora.sql`select reports_base.refresh_facts('stora')`
   return { sql: stora.sql, facility: storedge.sandbox.facilityIds[0] }
 }
@@ -66,13 +68,20 @@ async function whileUnread(sql, { connection_id, resource, scope }, step, work) 
   }
 }
 
-function wrongFigures(before, after, list) {
+/** These stand as stated while no invoice shows their tax, and a column says so. */
+const NET_OF_TAX =
+  /rent$|mrr|price$|revpaf|_sq_ft$|variance|economic|tax|^(gap|amount|opening|new|expansion|contraction|churn|closing)$/
+
+function wrongFigures(before, after, list, { needs }) {
+  const lacksTaxes =
+    needs.includes('taxes') && list.connection_id === 'stora' && /^(invoices|subscriptions)$/.test(list.resource)
   const isOwn = (row) => row.connection_id === list.connection_id && ['', row.site_id].includes(list.scope)
   return [...new Set([...before.keys(), ...after.keys()])].flatMap((key) => {
     const [was, is] = [before.get(key), after.get(key)]
     if (!was) return [`${key} is a new row`]
     if (!is) return isOwn(was) ? [] : [`${key} is gone`]
-    const differing = Object.keys(is).filter((name) => is[name] !== was[name] && !(isOwn(is) && is[name] === null))
+    const compared = Object.keys(is).filter((name) => !(lacksTaxes && isOwn(is) && NET_OF_TAX.test(name)))
+    const differing = compared.filter((name) => is[name] !== was[name] && !(isOwn(is) && is[name] === null))
     return differing.map((name) => `${key}: ${name} is ${is[name]}, not ${was[name]}`)
   })
 }
@@ -88,7 +97,7 @@ test('without any one list, or half of it, each figure is unchanged or null, and
         for (const report of BY_SITE) {
           const [before, after] = [whole.get(report), await rowsOf(session, report)]
           const label = `${report.name} without ${list.connection_id}.${list.resource}`
-          expect.soft(wrongFigures(before, after, list).slice(0, 3), label).toEqual([])
+          expect.soft(wrongFigures(before, after, list, report).slice(0, 3), label).toEqual([])
           if ([...before].some(([key, row]) => JSON.stringify(row) !== JSON.stringify(after.get(key))))
             affected.add(report.name)
         }

@@ -94,6 +94,20 @@ function noticesFor(status: ConnectionStatus, lists: NeededList[]): Notice[] {
   return [...notices, { kind: 'unhealthy', connection_id: status.id, resources: [], message }]
 }
 
+/** A report still has its rents without the lists that show their tax, but those may then be too high. */
+function taxNotices(wanted: NeededList[], unread: NeededList[]): Notice[] {
+  const isTold = (list: NeededList): boolean =>
+    unread.some((other) => other.connection_id === list.connection_id && other.resource === list.resource)
+  return wanted
+    .filter((list) => list.subject === 'taxes' && !list.is_read && !isTold(list))
+    .map(({ connection_id, resource }) => ({
+      kind: 'behind',
+      connection_id,
+      resources: [resource],
+      message: `The ${resource} of ${connection_id} are not mirrored in full, so its rents and prices may still include tax. \`unitmirror status\` says why.`,
+    }))
+}
+
 /** Call this before reading the figures: a list that is read in between must not make them look complete. */
 export async function assessNeeds(
   sql: Sql,
@@ -101,7 +115,8 @@ export async function assessNeeds(
   filter: Filter,
   statuses?: ConnectionStatus[],
 ): Promise<Assessment> {
-  const lists = await neededLists(sql, needs, filter)
+  const wanted = await neededLists(sql, needs, filter)
+  const lists = wanted.filter((list) => list.subject !== 'taxes')
   const byConnection = groupBy(lists, (list) => list.connection_id)
   const all = lists.length > 0 ? (statuses ?? (await readStatus(sql))) : []
   const notices = all.flatMap((status) => {
@@ -109,5 +124,5 @@ export async function assessNeeds(
     return own ? noticesFor(status, own) : []
   })
   const unread = lists.filter((list) => !list.is_derived)
-  return { complete: unread.length === 0, unread, notices }
+  return { complete: unread.length === 0, unread, notices: [...notices, ...taxNotices(wanted, unread)] }
 }

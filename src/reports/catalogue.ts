@@ -19,6 +19,7 @@ export type Subject =
   | 'documents'
   | 'service'
   | 'orders'
+  | 'taxes'
 
 export interface Report {
   /** The view in schema `reports`. */
@@ -43,7 +44,7 @@ export interface ReportOptions {
 
 const SITE = 'site_name, connection_id, site_id, currency'
 const BY_MONTH = `month desc, ${SITE}`
-const UNIT_FIGURES: Subject[] = ['units', 'areas', 'list_prices', 'unit_rents']
+const UNIT_FIGURES: Subject[] = ['units', 'areas', 'list_prices', 'unit_rents', 'taxes']
 
 function bySite(name: string, title: string, summary: string, order: string, needs: Subject[]): Report {
   return { name, title, summary, order, bySite: true, needs: ['site_names', ...needs] }
@@ -69,8 +70,11 @@ export const REPORTS: Report[] = [
     `${SITE}, unit_name, unit_id`,
     [...UNIT_FIGURES, 'unit_type_names', 'allocations', 'customers', 'debts'],
   ),
-  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE, ['rentals', 'unit_types']),
-  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', BY_MONTH, ['rentals']),
+  bySite('mrr', 'MRR', 'Monthly recurring revenue of live subscriptions', SITE, ['rentals', 'unit_types', 'taxes']),
+  bySite('mrr_movements', 'MRR movements', 'New, expansion, contraction and churn by month', BY_MONTH, [
+    'rentals',
+    'taxes',
+  ]),
   bySite(
     'aged_receivables',
     'Aged receivables',
@@ -115,7 +119,7 @@ export const REPORTS: Report[] = [
     'Rent rises due',
     'Who pays less than the list price, and when their rent can rise',
     `is_due desc nulls last, gap desc nulls last, ${SITE}, rental_id`,
-    ['past_prices', 'unit_types', 'customers'],
+    ['past_prices', 'unit_types', 'customers', 'taxes'],
   ),
   bySite('realised_rent', 'Realised rent', 'Rent earned after discounts, credits and bad debt', BY_MONTH, [
     'documents',
@@ -125,16 +129,18 @@ export const REPORTS: Report[] = [
   ]),
   bySite('protection', 'Protection', 'How many rentals have protection, and what it brings in', BY_MONTH, [
     'past_prices',
+    'unit_types',
   ]),
   bySite('cohorts', 'Cohorts', "How long each month's new customers stay", `cohort desc, month, ${SITE}`, [
     'past_prices',
+    'unit_types',
   ]),
   bySite(
     'exceptions',
     'Exceptions',
     'What needs attention, and the money at stake',
     `amount desc nulls last, kind, ${SITE}, record_id, detail`,
-    ['units', 'list_prices', 'allocations', 'unit_rents', 'debts', 'orders', 'customers'],
+    ['units', 'list_prices', 'allocations', 'unit_rents', 'debts', 'documents', 'orders', 'customers', 'taxes'],
   ),
   {
     name: 'sync_health',

@@ -22,6 +22,8 @@ from (values
   -- A subscription tells the kinds of its invoices' lines, and the days that a backward-looking one pays for.
   ('service',         '{invoices,subscriptions}',                         '{invoices,ledgers}'),
   ('past_prices',     '{invoices,subscriptions,tenancies}',               '{ledgers}'),
+  -- Without these, prices stand as stated and a column says so, which serves better than no rent at all.
+  ('taxes',           '{invoices,subscriptions}',                         null),
   ('payments',        '{invoices}',                                       null),
   ('credits',         '{credit_notes}',                                   null),
   ('orders',          '{orders}',                                         null),
@@ -37,8 +39,9 @@ select c.id as connection_id, c.source, coalesce(l.scope, '') as scope,
   coalesce(array_agg(l.resource) filter (where l.last_success_at is not null), '{}') as read_lists,
   -- A list that has only just been read may still be on its way into the facts.
   coalesce(array_agg(l.resource) filter (where l.last_success_at is not null
-    and coalesce(oldest.since > coalesce(l.first_success_at, '-infinity'), true)), '{}') as derived_lists
+    and (oldest.since is null or f.connection_id is not null and oldest.since > coalesce(l.first_success_at, '-infinity'))), '{}') as derived_lists
 from unitmirror.connections c
+left join reports_facts.connections f on f.connection_id = c.id
 left join lateral (
   select since from reports_facts.stale where connection_id = c.id order by since limit 1
 ) as oldest on true

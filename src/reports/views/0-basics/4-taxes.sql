@@ -1,10 +1,11 @@
--- Whether a price includes tax, and how much, is learnt from invoices.
+-- Whether a price includes tax, and how much, is learnt from invoices. Void ones count too, so that voiding one
+-- moves no past month.
 
 create or replace function reports_base.billed_tax_ratios(connection text, subscription text)
-returns table (kind text, tax_ratio numeric, is_void boolean, service_starts_at timestamptz, invoice_id text)
+returns table (kind text, tax_ratio numeric, service_starts_at timestamptz, issued_at timestamptz, invoice_id text)
 language sql stable
 begin atomic
-  select line.kind, line.ratio, i.state = 'void', i.service_starts_at, i.invoice_id
+  select line.kind, line.ratio, i.service_starts_at, i.issued_at, i.invoice_id
   from reports_facts.invoices i,
     lateral (values ('rent', rent_tax_ratio), ('protection', protection_tax_ratio), ('product', product_tax_ratio))
       as line (kind, ratio)
@@ -17,7 +18,7 @@ begin atomic
   select distinct on (b.kind) connection, subscription, s.site_id, s.ends_at = 'infinity', b.kind, b.tax_ratio
   from reports_facts.subscriptions s, reports_base.billed_tax_ratios(connection, subscription) b
   where (s.connection_id, s.subscription_id) = (connection, subscription)
-  order by b.kind, b.is_void, b.service_starts_at desc nulls last, b.invoice_id desc;
+  order by b.kind, b.service_starts_at desc nulls last, b.issued_at desc, b.invoice_id desc;
 end;
 
 -- Rounding to the penny gives one rate of tax many ratios, so those that are nearly the same vote together.
@@ -41,7 +42,7 @@ returns table (tax_ratio numeric, tax_basis text) language sql stable
 begin atomic
   (select tax_ratio, 'subscription' from reports_base.billed_tax_ratios(connection, subscription)
     where isfinite(until) and kind = line_kind and service_starts_at < until
-    order by is_void, service_starts_at desc, invoice_id desc limit 1)
+    order by service_starts_at desc, issued_at desc, invoice_id desc limit 1)
   union all
   select tax_ratio, 'subscription' from reports_facts.taxes
   where (connection_id, subscription_id, kind) = (connection, subscription, line_kind)

@@ -73,13 +73,20 @@ begin atomic
     from unitmirror.past_versions
     where (connection_id, resource, id) = (c.connection_id, 'invoices', i.invoice_id) and not deleted
       and raw->>'status' in ('open', 'paid', 'void', 'uncollectible')
+  ), settled as materialized (
+    select * from versions v, reports_base.stora_settlement(v.status, i.total_minor, v.due, v.paid, v.credited)
   ), balances as materialized (
-    select v.valid_from, v.sequence, v.status, v.paid_at, v.voided_at, s.paid_minor as paid,
-      case when status = 'uncollectible' then s.unpaid_minor else 0 end as written_off,
-      (status = 'void')::int as voids, i.total_minor - v.credited - s.due_minor as at_issue_from_account,
+    select v.valid_from, v.sequence, v.status, v.paid_at, v.voided_at, kept.paid,
+      case when status = 'uncollectible' then unpaid_minor else 0 end as written_off,
+      (status = 'void')::int as voids, i.total_minor - credited - due_minor as at_issue_from_account,
       -- What no other figure explains was met from the customer's account, or went back to it.
-      case when status = 'void' then 0 else i.total_minor - v.credited - s.unpaid_minor end - s.paid_minor as from_account
-    from versions v, reports_base.stora_settlement(v.status, i.total_minor, v.due, v.paid, v.credited) s
+      case when status = 'void' then 0 else i.total_minor - credited - unpaid_minor end - kept.paid as from_account
+    from settled v, lateral (
+      -- A void does not undo a payment, though a cash one no longer shows.
+      select greatest(v.paid_minor, case when v.status = 'void' then (
+        select paid_minor from settled where status <> 'void' and valid_from <= v.valid_from
+        order by valid_from desc, sequence desc limit 1) end) as paid
+    ) as kept
   ), differences as materialized (
     select valid_from, row_number() over earlier = 1 as is_first, at_issue_from_account,
       case when status is distinct from lag(status) over earlier
@@ -108,18 +115,21 @@ begin atomic
   ), steps as materialized (
     select s.* from reports_facts.invoices i, reports_base.stora_invoice_steps(c, i) s
     where (i.connection_id, i.invoice_id) = (c.connection_id, invoice) and i.state in ('open', 'paid', 'void', 'uncollectible')
+  ), voids as materialized (
+    -- A void takes back what credit notes have left.
+    select s.day, s.voids as sign, credited.* from steps s, lateral (
+      select coalesce(sum(amount_minor), 0) as amount, coalesce(sum(tax_minor), 0) as tax,
+        coalesce(sum(deposit_minor), 0) as deposit, coalesce(sum(amount_minor) filter (where kind = 'refunded'), 0) as refunded
+      from credits where kind <> 'unknown' and day <= s.day
+    ) as credited
+    where s.voids <> 0
   ), sales (kind, day, amount, tax, deposit, rent, discount) as materialized (
     select 'billed', coalesce(issued_day, day), total_minor, tax_minor, deposit_minor, rent_minor, discount_minor
     from invoices, steps where is_first
     union all
-    -- A void takes back what credit notes have left.
-    select 'voided', greatest(s.day, i.issued_day), voids * (i.total_minor - credited.amount),
-      -voids * (i.tax_minor + credited.tax), -voids * (i.deposit_minor + credited.deposit), null, null
-    from invoices i, steps s, lateral (
-      select coalesce(sum(amount_minor), 0) as amount, coalesce(sum(tax_minor), 0) as tax, coalesce(sum(deposit_minor), 0) as deposit
-      from credits where kind = 'credited' and day <= s.day
-    ) as credited
-    where voids <> 0
+    select 'voided', greatest(day, issued_day), sign * (total_minor - amount), -sign * (tax_minor + tax),
+      -sign * (deposit_minor + deposit), null, null
+    from invoices, voids
   ), settlements (kind, day, undated, amount) as materialized (
     select e.* from invoices i, steps s, lateral (values
       ('collected', coalesce(s.paid_day, s.day), s.undated and s.paid_day is null, s.paid),
@@ -128,6 +138,8 @@ begin atomic
       ('from_account_credit', s.day, false, s.from_account)
     ) as e (kind, day, undated, amount)
     where amount <> 0
+    union all
+    select 'from_account_credit', day, false, sign * refunded from voids where refunded <> 0
   ), unexplained (kind, day, undated, amount) as (
     -- The invoice has the last word on what is owed, should it and its credit notes disagree.
     select 'from_account_credit',

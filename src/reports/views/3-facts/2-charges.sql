@@ -15,7 +15,7 @@ begin atomic
     case when abs(tax.tax_ratio - site.tax_ratio) < 0.005 then tax.tax_ratio else site.tax_ratio end,
     case when s.prices_exclude_tax then 'excluded' else tax.tax_basis end
   from reports_facts.prices p
-  cross join reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, p.kind, p.valid_to) as tax
+  cross join reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, p.kind, least(p.valid_to, s.ends_at)) as tax
   left join reports_facts.site_taxes site on (site.connection_id, site.site_id, site.kind) = (c.connection_id, s.site_id, 'rent')
   where (p.connection_id, p.subscription_id) = (c.connection_id, s.subscription_id)
     and greatest(p.valid_from, s.starts_at) < least(p.valid_to, s.ends_at);

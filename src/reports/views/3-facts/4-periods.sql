@@ -63,15 +63,15 @@ begin atomic
       periods_per_year, items, units, area, rent_price, protection_price, protected, false
     from recorded
   ), spans as (
-    select *, lead(valid_from, 1, 'infinity') over (order by valid_from, rank) as valid_to from all_terms
+    select *, least(lead(valid_from) over (order by valid_from, rank), s.ends_at) as valid_to from all_terms
   )
-  select greatest(valid_from, s.starts_at), least(valid_to, s.ends_at), periods_per_year, items, units, area, rent_price,
+  select greatest(valid_from, s.starts_at), valid_to, periods_per_year, items, units, area, rent_price,
     reports_base.without_tax(rent_price * periods_per_year, rent_tax.tax_ratio),
     case when protection_price is not null then reports_base.without_tax(protection_price * periods_per_year,
       (select tax_ratio from reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, 'protection', valid_to))) end,
     protected, estimated, case when s.prices_exclude_tax then 'excluded' else rent_tax.tax_basis end
   from spans, reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, 'rent', valid_to) as rent_tax
-  where greatest(valid_from, s.starts_at) < least(valid_to, s.ends_at);
+  where greatest(valid_from, s.starts_at) < valid_to;
 end;
 
 create or replace function reports_base.periods_of(c reports_facts.connections, r reports_facts.rentals)

@@ -21,7 +21,7 @@ create or replace function unitmirror.mark_connections_stale() returns trigger
 language plpgsql security definer set search_path = pg_catalog, pg_temp as $$
 begin
   insert into reports_facts.stale select id, '*', '', '-infinity' from unitmirror.connections
-  where tg_op = 'TRUNCATE' and source = tg_table_schema or id = to_jsonb(new) ->> 'id';
+  where tg_op = 'TRUNCATE' and tg_table_schema in (source, 'unitmirror') or id = to_jsonb(new) ->> 'id';
   return null;
 end $$;
 
