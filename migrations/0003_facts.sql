@@ -353,6 +353,7 @@ DROP INDEX "stora"."invoice_line_items_deposits_index";--> statement-breakpoint
 CREATE INDEX "balance_steps_owner_id_index" ON "reports_facts"."balance_steps" USING btree ("owner_id");--> statement-breakpoint
 CREATE INDEX "balance_steps_connection_id_index" ON "reports_facts"."balance_steps" USING btree ("connection_id");--> statement-breakpoint
 CREATE INDEX "debts_owner_id_index" ON "reports_facts"."debts" USING btree ("owner_id");--> statement-breakpoint
+CREATE INDEX "debts_customer_id_index" ON "reports_facts"."debts" USING btree ("customer_id");--> statement-breakpoint
 CREATE INDEX "debts_connection_id_index" ON "reports_facts"."debts" USING btree ("connection_id");--> statement-breakpoint
 CREATE INDEX "entries_invoice_id_index" ON "reports_facts"."entries" USING btree ("invoice_id");--> statement-breakpoint
 CREATE INDEX "entries_service_index" ON "reports_facts"."entries" USING btree ("connection_id","end_day") WHERE end_day is not null;--> statement-breakpoint
@@ -365,6 +366,7 @@ CREATE INDEX "invoices_borrowing_index" ON "reports_facts"."invoices" USING btre
 CREATE INDEX "invoices_odd_index" ON "reports_facts"."invoices" USING btree ("connection_id") WHERE oddity is not null;--> statement-breakpoint
 CREATE INDEX "units_unit_id_index" ON "reports_facts"."units" USING btree ("unit_id");--> statement-breakpoint
 CREATE INDEX "units_rental_id_index" ON "reports_facts"."units" USING btree ("rental_id");--> statement-breakpoint
+CREATE INDEX "units_customer_id_index" ON "reports_facts"."units" USING btree ("customer_id");--> statement-breakpoint
 CREATE INDEX "units_connection_id_index" ON "reports_facts"."units" USING btree ("connection_id");--> statement-breakpoint
 CREATE INDEX "monthly_amounts_empty_index" ON "reports_facts"."monthly_amounts" USING btree ("connection_id") WHERE amount = 0;--> statement-breakpoint
 CREATE INDEX "stale_connection_id_since_index" ON "reports_facts"."stale" USING btree ("connection_id","since");--> statement-breakpoint

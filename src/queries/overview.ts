@@ -101,22 +101,34 @@ const PARTS: Record<keyof Overview, [view: string, select: string]> = {
 const VIEWS = Object.values(PARTS).map(([view]) => view)
 export const OVERVIEW_NEEDS = [...new Set(REPORTS.flatMap(({ name, needs }) => (VIEWS.includes(name) ? needs : [])))]
 
-/** One query at a time, so that a page takes one connection and stops as soon as its reader has left. */
+/** The two slowest parts come first, each on a connection of its own, and the rest follow as those become free. */
+const SLOWEST: (keyof Overview)[] = ['exceptions', 'occupancy']
+
+/** It stops as soon as its reader has left. */
 export async function readOverview(
   sql: Sql,
   { connection = '', site = '' }: Scope,
   unread: NeededList[],
   signal: AbortSignal,
 ): Promise<Overview> {
-  const overview: Record<string, unknown> = {}
+  const parts = Object.keys(PARTS) as (keyof Overview)[]
+  const overview: Record<string, unknown> = Object.fromEntries(parts.map((part) => [part, []]))
   const values = [connection, site, [...new Set(unread.map((list) => list.subject))].join()]
-  for (const [part, [view, select]] of Object.entries(PARTS)) {
-    signal.throwIfAborted()
-    const text = `with chosen as (select * from reports.${view} where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
-      select coalesce(json_agg(part), '[]') from (${select}) as part`
-    for await (const { rows } of readOnlyQuery(sql, { text, values, small: true }, signal)) {
-      overview[part] = JSON.parse(String(rows[0]?.[0]))
+  const waiting = [...new Set([...SLOWEST, ...parts])].values()
+
+  async function readWaiting(): Promise<void> {
+    for (const part of waiting) {
+      signal.throwIfAborted()
+      const [view, select] = PARTS[part]
+      const text = `with chosen as (
+          select * from reports.${view} where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
+        select coalesce(json_agg(part), '[]') from (${select}) as part`
+      for await (const { rows } of readOnlyQuery(sql, { text, values, small: true }, signal)) {
+        overview[part] = JSON.parse(String(rows[0]?.[0]))
+      }
     }
   }
+
+  await Promise.all(SLOWEST.map(readWaiting))
   return overview as Overview
 }

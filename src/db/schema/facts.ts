@@ -168,7 +168,7 @@ export const debts = factsSchema.table(
     due_day: date(),
     balance_minor: numeric(),
   },
-  (t) => [index().on(t.owner_id), index().on(t.connection_id)],
+  (t) => [index().on(t.owner_id), index().on(t.customer_id), index().on(t.connection_id)],
 )
 
 /** Changes in the balances that belong to a customer, and not to one invoice. */
@@ -215,7 +215,7 @@ export const factUnits = factsSchema.table(
     /** The rental's own end, as opposed to one taken from its subscription. */
     stated_ends_at: instant(),
   },
-  (t) => [index().on(t.unit_id), index().on(t.rental_id), index().on(t.connection_id)],
+  (t) => [index().on(t.unit_id), index().on(t.rental_id), index().on(t.customer_id), index().on(t.connection_id)],
 )
 
 /** Each version of a unit adds itself on its first day, and takes itself away on its last. */

@@ -19,7 +19,7 @@ end $$;
 create or replace procedure reports_base.analyze_if_grown(target regclass) language plpgsql as $$
 begin
   if exists (select from pg_class where oid = target and (pg_relation_size(oid) > 8192 * (2 * relpages::bigint + 10)
-    or pg_stat_get_xact_tuples_inserted(oid) > 2 * reltuples + 200))
+    or pg_stat_get_xact_tuples_inserted(oid) > reltuples / 20 + 500))
   then
     execute format('analyze (skip_locked) %s', target);
   end if;

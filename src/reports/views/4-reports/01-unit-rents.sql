@@ -34,7 +34,7 @@ with by_rental as (
   select connection_id, rental_id, coalesce(item_id, '') as item_id, sum(units) as units, sum(rent_minor) as rent
   from reports_base.live_rent_lines group by rental_id, connection_id, 3
 ), matched as (
-  -- A line pays for units of its own kind.
+  -- A line pays for units of its own kind. Ids are compared as bytes, which is quicker than by the rules of a language.
   select u.*, case when u.is_let then coalesce(l.units, 0) end as billed, l.rent as billed_rent,
     count(*) filter (where u.is_let) over (partition by u.rental_id collate "C", u.connection_id, u.item_id collate "C") as held
   from reports_base.units u

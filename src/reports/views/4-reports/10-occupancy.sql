@@ -1,7 +1,7 @@
 create or replace view reports_base.occupancy as
 with by_type as (
   select
-    connection_id, site_id, currency, unit_type_id, min(unit_type_name collate "C") collate "default" as unit_type_name,
+    connection_id, site_id, currency, unit_type_id, min(unit_type_name) as unit_type_name,
     count(*) as units,
     count(*) filter (where is_let) as occupied_units,
     count(*) filter (where state = 'overlocked') as overlocked_units,
