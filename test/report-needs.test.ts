@@ -28,13 +28,13 @@ const KEYS = {
 
 async function bothVendors() {
   const [stora, storedge] = await Promise.all([storaWorld(), storedgeWorld()])
-  stora.sandbox.seedOperator({ sites: 1, unitsPerSite: 12, months: 2 })
+  stora.sandbox.seedOperator({ sites: 1, unitsPerSite: 12, months: 10 })
   buildCases(stora.store)
   for (const facility of storedge.sandbox.facilityIds) storedge.sandbox.seedFacility(facility, { units: 8 })
   const synced = await cli(['sync'], { ...storedge.env, ...stora.env })
   expect(synced.code, synced.stderr).toBe(0)
   // Which currency a unit is counted under depends on its rent, so a site with several has no fixed rows to compare.
-  for (const table of ['units', 'subscriptions'])
+  for (const table of ['units', 'unit_types', 'tenancies', 'subscriptions'])
     await stora.sql.unsafe(`delete from stora.${table} where site_id = 'mixed'`)
   // Nor has one whose rentals have no currency.
   await stora.sql`delete from stora.tenancies where site_id in ('debts', 'books')`

@@ -51,7 +51,8 @@ const BREACHES = {
   'recognised revenue is what day-by-day spreading gives': `
     with amounts as (
       select i.*, total_minor - tax_minor
-        - coalesce((select sum(subtotal_minor) from stora.credit_notes where invoice_id = i.id), 0) as net,
+        - coalesce((select sum(total_minor - l.tax_minor) from stora.credit_notes n
+          join stora.credit_note_line_items l on l.credit_note_id = n.id where invoice_id = i.id), 0) as net,
         (period_start at time zone 'America/New_York')::date as first_day,
         (period_end at time zone 'America/New_York')::date - (period_start at time zone 'America/New_York')::date as days
       from stora.invoices i where status in ('open', 'paid') and period_end is not null)

@@ -39,7 +39,7 @@ async function receiver(statuses = []) {
 describe('reading', () => {
   test('lists and shows every resource', async () => {
     const { stora, store, api } = await start()
-    stora.seedOperator({ sites: 1, unitsPerSite: 40 })
+    stora.seedOperator({ sites: 1, unitsPerSite: 40, months: 12 })
     for (const resource of RESOURCE_NAMES.filter((name) => name !== 'order_line_items')) {
       const path = resource === 'deal_stages' ? 'deals/stages' : resource
       const list = await api(path)

@@ -129,11 +129,9 @@ export const REPORTS: Report[] = [
   ]),
   bySite('protection', 'Protection', 'How many rentals have protection, and what it brings in', BY_MONTH, [
     'past_prices',
-    'unit_types',
   ]),
   bySite('cohorts', 'Cohorts', "How long each month's new customers stay", `cohort desc, month, ${SITE}`, [
     'past_prices',
-    'unit_types',
   ]),
   bySite(
     'exceptions',

@@ -10,7 +10,10 @@ const EDITS = {
   invoices: (n) => ({
     status: ['open', 'paid'][n % 2],
     number: `N-${n}`,
-    line_items: Array(n % 4).fill({ ...invoiceLine('Rent', 'RENT', lineAmounts(100, 1, 20, 'GBP')), quantity: n }),
+    line_items: Array(n % 4).fill({
+      ...invoiceLine('Rent', 'RENT', lineAmounts({ pricesIncludeTax: true }, { price: 120 })),
+      quantity: n,
+    }),
   }),
 }
 

@@ -84,7 +84,7 @@ export async function startStoraSandbox(overrides: Partial<StoraOptions> = {}): 
     store,
     calls: [],
     now: () => new Date(vendorTime(options)),
-    seedOperator({ seed, sites = 3, unitsPerSite = 120, months = 12 } = {}) {
+    seedOperator({ seed, sites = 3, unitsPerSite = 70, months = 36 } = {}) {
       if (seed !== undefined) random.reseed(seed)
       seedOperator({ store, options, random, announce: () => {} }, { sites, unitsPerSite, months })
     },

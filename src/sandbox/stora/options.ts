@@ -37,6 +37,13 @@ export interface StoraOptions extends LagOptions {
   /** Whether a change to nothing but lines, prices, allocations or counts moves the parent's change time. */
   parentTouchedByChildren: boolean
   keepEndedAllocations: boolean
+  /** Whether a price holds its VAT, or has it added. These four govern the records that are made from then on. */
+  pricesIncludeTax: boolean
+  /** Whether a renewal's invoice shows the period just ended, as Stripe's do. */
+  periodsLookBack: boolean
+  /** Whether an invoice that is marked paid by hand has its `amount_paid` filled. */
+  cashShowsPaid: boolean
+  cancellationEndsOn: 'both' | 'subscription' | 'tenancy'
   overlockSpelling: 'overlocked' | 'overlock'
   webhookRelations: 'stubs' | 'expanded'
   /** For expansions and expanded events alike. */
@@ -83,6 +90,10 @@ export function defaultOptions(): StoraOptions {
     embedLimit: null,
     parentTouchedByChildren: false,
     keepEndedAllocations: false,
+    pricesIncludeTax: true,
+    periodsLookBack: false,
+    cashShowsPaid: false,
+    cancellationEndsOn: 'both',
     overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',
     embeddedCopies: 'whole',

@@ -48,7 +48,7 @@ export function createStore(tables: Tables, options: StoraOptions, random: Rando
     const table = tables(resource)
     const serial = ++table.created
     const first = (name: ResourceName): { id: string } | null => ref(tables(name).rows.values().next().value?.record)
-    const template = TEMPLATES[resource]({ serial, label: String(serial).padStart(4, '0'), at, given, first })
+    const template = TEMPLATES[resource]({ serial, label: String(serial).padStart(4, '0'), at, options, given, first })
     let id: string
     do id = `${RESOURCES[resource].idPrefix}_${random.hex(16)}`
     while (table.rows.has(id) || table.removed.has(id))

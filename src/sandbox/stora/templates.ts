@@ -1,13 +1,15 @@
 import { fileUrl } from '../disguises.ts'
+import type { StoraOptions } from './options.ts'
 import {
   creditNoteAmounts,
   invoiceLine,
   lineAmounts,
-  netOf,
+  lineTotalling,
   orderTotals,
   periodEnd,
   priceList,
   totalsOf,
+  vatWithin,
 } from './pricing.ts'
 import type { ResourceName } from './resources.ts'
 import { amountOf, DAY, type Fields, fieldsOf, iso, listOf, money } from './values.ts'
@@ -18,6 +20,7 @@ export interface Blank {
   /** The serial as four digits or more. */
   label: string
   at: number
+  options: StoraOptions
   /** What the caller will lay over the template, so that the rest can agree with it. */
   given: Fields
   /** A stub for the oldest record of a resource, or null if it has none. */
@@ -33,15 +36,22 @@ function images(name: string): Fields {
   return { default: Object.fromEntries(sizes.map((size) => [size, fileUrl(`${name}/${size}.jpg`)])) }
 }
 
-function invoice({ label, at, given, first }: Blank): Fields {
+function invoice({ label, at, given, first, options }: Blank): Fields {
   const status = given.status ?? 'open'
-  const stated = given.total ?? given.amount_due
+  const stated = given.total ?? given.subtotal ?? given.amount_due
   const currency = String(fieldsOf(stated).currency ?? 'GBP')
   const billed = stated ? amountOf(stated) : 12_000
   const lines = given.line_items
     ? listOf(given.line_items)
-    : [invoiceLine('Storage rent', 'RENT', lineAmounts(netOf(billed), 1, billed - netOf(billed), currency))]
-  const { net, tax, gross } = totalsOf(lines)
+    : [
+        invoiceLine(
+          'Storage rent',
+          'RENT',
+          lineTotalling(options, billed, given.tax ? amountOf(given.tax) : vatWithin(billed), currency),
+        ),
+      ]
+  const { subtotal, tax, gross } = totalsOf(lines)
+  const due = gross - amountOf(given.pre_payment_credit_notes_amount)
   return {
     number: `INV-${label}`,
     status,
@@ -49,11 +59,11 @@ function invoice({ label, at, given, first }: Blank): Fields {
     site: first('sites'),
     subscription: first('subscriptions'),
     line_items: lines,
-    subtotal: money(net, currency),
+    subtotal: money(subtotal, currency),
     tax: money(tax, currency),
     total: money(gross, currency),
-    amount_due: money(gross, currency),
-    amount_paid: money(status === 'paid' ? gross : 0, currency),
+    amount_due: money(due, currency),
+    amount_paid: money(status === 'paid' ? due : 0, currency),
     pre_payment_credit_notes_amount: money(0, currency),
     post_payment_credit_notes_amount: money(0, currency),
     purchase_order_number: null,
@@ -154,7 +164,11 @@ export const TEMPLATES: Record<ResourceName, (blank: Blank) => Fields> = {
     metadata: {},
     ...orderTotals([], []),
   }),
-  order_line_items: ({ first }) => ({ type: 'unit_type', item: first('unit_types'), ...lineAmounts(10_000) }),
+  order_line_items: ({ first, options }) => ({
+    type: 'unit_type',
+    item: first('unit_types'),
+    ...lineAmounts(options, { price: 10_000 }),
+  }),
   tenancies: ({ at, first }) => ({
     starts_at: iso(at),
     ends_at: null,
@@ -189,7 +203,7 @@ export const TEMPLATES: Record<ResourceName, (blank: Blank) => Fields> = {
     stripe_subscription_schedule_id: null,
   }),
   invoices: invoice,
-  credit_notes: ({ label, first }) => ({
+  credit_notes: ({ label, first, options }) => ({
     number: `CN-${label}`,
     status: 'issued',
     type: 'pre_payment',
@@ -197,7 +211,7 @@ export const TEMPLATES: Record<ResourceName, (blank: Blank) => Fields> = {
     contact: first('contacts'),
     invoice: first('invoices'),
     site: first('sites'),
-    ...creditNoteAmounts(1000),
+    ...creditNoteAmounts(options, 'Goodwill credit', 1200, 200),
   }),
   deals: ({ label, first }) => ({
     name: `Enquiry ${label}`,

@@ -1,6 +1,6 @@
 import { vendorTime } from '../options.ts'
 import type { ResourceName } from '../resources.ts'
-import { HOUR, type StoraRecord, timeOf } from '../values.ts'
+import { HOUR, idOf, type StoraRecord, timeOf } from '../values.ts'
 import type { Webhooks } from '../webhooks.ts'
 import { billNextCycle, nextCycleStart, payInvoice } from './billing.ts'
 import { completeOrder, placeOrder } from './booking.ts'
@@ -58,8 +58,11 @@ export function createActions(base: Omit<World, 'announce'>, emit: Webhooks['emi
 
   function anyLiveTenancy(): string | undefined {
     const now = vendorTime(options)
-    return random.pick(store.all('tenancies').filter((each) => !each.ends_at && (timeOf(each.starts_at) ?? 0) <= now))
-      ?.id
+    const isLive = (each: StoraRecord): boolean =>
+      !each.ends_at &&
+      (timeOf(each.starts_at) ?? 0) <= now &&
+      !store.get('subscriptions', idOf(each.subscription))?.cancelled
+    return random.pick(store.all('tenancies').filter(isLive))?.id
   }
 
   function nextDueSubscription(): string | undefined {

@@ -1,4 +1,4 @@
-import { invoiceLine, lineAmounts, orderTotals, priceFor } from '../pricing.ts'
+import { invoiceLine, isTaxed, lineAmounts, orderTotals, priceFor } from '../pricing.ts'
 import { amountOf, type Fields, idOf, iso, ref, type StoraRecord } from '../values.ts'
 import { billNextCycle, issueInvoice } from './billing.ts'
 import type { World } from './world.ts'
@@ -19,14 +19,14 @@ const BILLING_PERIODS = [
 ]
 
 function chooseLines(
-  { store, random }: World,
+  { store, random, options }: World,
   units: StoraRecord[],
   period: string,
 ): Pick<Booking, 'recurring' | 'deposits'> {
   const line = (type: string, item: StoraRecord): Fields => ({
     type,
     item: ref(item),
-    ...lineAmounts(priceFor(item, period)),
+    ...lineAmounts(options, { price: priceFor(item, period), tax: isTaxed(type) ? undefined : 0 }),
   })
   const unitTypes = units.flatMap((unit) => store.get('unit_types', idOf(unit.unit_type)) ?? [])
   const recurring = unitTypes.map((unitType) => line('unit_type', unitType))
@@ -39,22 +39,33 @@ function chooseLines(
     .map((unitType) => ({
       type: 'security_deposit',
       item: ref(unitType),
-      ...lineAmounts(amountOf(unitType.security_deposit), 1, 0),
+      ...lineAmounts(options, { price: amountOf(unitType.security_deposit), tax: 0 }),
     }))
   return { recurring, deposits }
 }
 
-/** A new customer orders units like these, all at one site, and gets as far as the payment page. */
-export function placeOrder(world: World, units: StoraRecord[], at: number, startsAt = at): Booking {
-  const { store, random, announce } = world
+function newContact({ store, announce }: World, at: number): StoraRecord {
   const contact = store.create('contacts', {}, at)
   announce('contact.created', 'contacts', contact.id)
+  return contact
+}
+
+/** A customer orders units like these, all at one site, and gets as far as the payment page. */
+export function placeOrder(
+  world: World,
+  units: StoraRecord[],
+  at: number,
+  startsAt = at,
+  contact = newContact(world, at),
+): Booking {
+  const { store, random, announce } = world
   const period = random.pick(BILLING_PERIODS) ?? 'monthly'
   const { recurring, deposits } = chooseLines(world, units, period)
   const draft = {
     contact: ref(contact),
     site: units[0]?.site ?? null,
     billing_period: period,
+    coupon: period === 'monthly' && random.chance(0.4) ? ref(random.pick(store.all('coupons'))) : null,
     payment_method: random.chance(0.25) ? 'bacs_debit' : 'card',
     starts_at: iso(startsAt),
     line_items: [...recurring, ...deposits].map((line) => ref(store.create('order_line_items', line, at))),
@@ -81,8 +92,9 @@ export function completeOrder(world: World, booking: Booking, units: StoraRecord
   )
   const unit_allocations = units.map((unit) => allocate(world, unit, id, begun, at))
   const tenancy = store.update('tenancies', id, { subscription: ref(subscription), unit_allocations }, at)
+  const tenancies_count = Number(store.get('contacts', idOf(order.contact))?.tenancies_count ?? 0) + 1
   store.update('orders', order.id, { status: 'completed', tenancy: { id }, subscription: ref(subscription) }, at)
-  store.update('contacts', idOf(order.contact), { status: 'customer', tenancies_count: 1 }, at)
+  store.update('contacts', idOf(order.contact), { status: 'customer', tenancies_count }, at)
   store.create('contracts', { contact: order.contact, tenancy: { id } }, at)
 
   announce('order.completed', 'orders', order.id)
@@ -96,7 +108,7 @@ export function completeOrder(world: World, booking: Booking, units: StoraRecord
 
   if (deposits.length > 0) {
     const line_items = deposits.map(({ price }) =>
-      invoiceLine('Security deposit', 'DEPOSIT', lineAmounts(amountOf(price), 1, 0)),
+      invoiceLine('Security deposit', 'DEPOSIT', lineAmounts(world.options, { price: amountOf(price), tax: 0 })),
     )
     issueInvoice(world, order, { subscription: ref(subscription), period_end: null, line_items }, at)
   }
@@ -120,7 +132,7 @@ function subscriptionTerms({ order, recurring }: Booking, at: number): Fields {
   }
 }
 
-function allocate({ store }: World, unit: StoraRecord, tenancyId: string, begun: boolean, at: number): unknown {
+export function allocate({ store }: World, unit: StoraRecord, tenancyId: string, begun: boolean, at: number): unknown {
   const fields = { tenancy: { id: tenancyId }, unit: ref(unit), granted_access_at: begun ? iso(at) : null }
   const allocation = ref(store.create('unit_allocations', fields, at))
   // A unit is documented to point to its allocation only once access is granted.

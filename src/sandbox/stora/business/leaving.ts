@@ -7,18 +7,28 @@ export function unitsOf({ store }: World, tenancy: StoraRecord): StoraRecord[] {
   )
 }
 
-export function cancelSubscription({ store, announce }: World, tenancy: StoraRecord, at: number, endsAt = at): void {
+export function cancelSubscription(
+  { store, announce }: World,
+  tenancy: StoraRecord,
+  at: number,
+  endsAt = at,
+  isDated = true,
+): void {
   const id = idOf(tenancy.subscription)
   if (!store.get('subscriptions', id)) return
-  store.update('subscriptions', id, { cancelled: true, ends_at: iso(endsAt) }, at)
+  store.update('subscriptions', id, { cancelled: true, ends_at: isDated ? iso(endsAt) : null }, at)
   announce('subscription.cancelled', 'subscriptions', id)
   if (endsAt <= at) announce('subscription.ended', 'subscriptions', id)
 }
 
 /** No event is known for a tenancy's end, so a mirror hears only of the subscription. */
 export function endTenancy(world: World, tenancy: StoraRecord, at: number, endsAt = at): StoraRecord {
-  const ended = world.store.update('tenancies', tenancy.id, { ends_at: iso(endsAt) }, at)
-  cancelSubscription(world, tenancy, at, endsAt)
+  const { cancellationEndsOn } = world.options
+  const ended =
+    cancellationEndsOn === 'subscription'
+      ? tenancy
+      : world.store.update('tenancies', tenancy.id, { ends_at: iso(endsAt) }, at)
+  cancelSubscription(world, tenancy, at, endsAt, cancellationEndsOn !== 'tenancy')
   return ended
 }
 

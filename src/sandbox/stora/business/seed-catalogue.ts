@@ -19,13 +19,19 @@ const SIZES = [
   { length: 15, width: 10, monthly: 23_000 },
 ]
 
+const COUPONS = [
+  { name: 'First month free', percent: 100 },
+  { name: 'Half price for two months', percent: 50, duration: 'repeating', months: 2 },
+  { name: 'A tenth off for good', percent: 10, duration: 'forever' },
+]
+
 export function seedCatalogue({ store }: World, at: number): void {
   for (const step of [1, 2, 4]) {
     store.create('protection_levels', { cover_level: money(step * 200_000), prices: priceList(400 + step * 400) }, at)
   }
   for (const name of ['New', 'Contacted', 'Quoted']) store.create('deal_stages', { name }, at)
   store.create('product_categories', {}, at)
-  store.create('coupons', {}, at)
+  for (const coupon of COUPONS) store.create('coupons', coupon, at)
 }
 
 export function seedSite({ store, random }: World, index: number, unitCount: number, at: number): Estate {

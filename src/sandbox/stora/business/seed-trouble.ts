@@ -1,5 +1,7 @@
+import { priceFor } from '../pricing.ts'
 import { DAY, fieldsOf, idOf, type StoraRecord, timeOf } from '../values.ts'
 import { completeOrder, placeOrder } from './booking.ts'
+import { addUnit, swapUnits } from './changes.ts'
 import { cancelSubscription, endTenancy, unitsOf } from './leaving.ts'
 import type { Estate } from './seed-catalogue.ts'
 import type { World } from './world.ts'
@@ -37,6 +39,16 @@ export function seedTroubledTenancies(
     owe(tenancy, daysOwing)
     for (const { id } of unitsOf(world, tenancy)) store.update('units', id, { status: 'overlocked' }, now - 2 * DAY)
   }
+  const listPrice = (unit?: StoraRecord): number =>
+    priceFor(store.get('unit_types', idOf(unit?.unit_type)) ?? {}, 'monthly')
+  const underBill = (tenancy: StoraRecord, change: typeof addUnit, dearerThan: number): void => {
+    const unit = store
+      .all('units')
+      .find(
+        (each) => each.status === 'available' && idOf(each.site) === idOf(tenancy.site) && listPrice(each) > dearerThan,
+      )
+    if (unit) change(world, tenancy, unit, now - DAY / 24)
+  }
   const troubles: ((tenancy: StoraRecord) => unknown)[] = [
     (tenancy) => owe(tenancy, 125), // long in arrears, and not overlocked
     (tenancy) => overlock(tenancy, 125),
@@ -48,6 +60,8 @@ export function seedTroubledTenancies(
     (tenancy) => endTenancy(world, tenancy, now - DAY, now + 12 * DAY), // has given notice
     (tenancy) => owe(tenancy, 30),
     (tenancy) => owe(tenancy, 30),
+    (tenancy) => underBill(tenancy, addUnit, 0),
+    (tenancy) => underBill(tenancy, swapUnits, listPrice(unitsOf(world, tenancy)[0])),
   ]
 
   // Monthly, so that each debt lands in its ageing band; billed a while ago, so that no invoice follows an end.
