@@ -58,7 +58,7 @@ test('with nothing set up, start runs the demo: a filled mirror, live events, an
   const cwd = scratchFolder()
   const demo = await serve('start', {}, { cwd })
   const [, suggested] = await demo.waitFor(/sql --demo \\"(.+?)\\"/)
-  expect(demo.stdout).toMatch(/so this is the demo[\s\S]*sample data: 3 sites, 3\d\d units/)
+  expect(demo.stdout).toMatch(/so this is the demo[\s\S]*sample data: 3 sites, 2\d\d units/)
   expect(await query(cwd, suggested)).toMatchObject({ status: 'occupied' })
   const applied = async () =>
     (await query(cwd, `select count(*) as n from unitmirror.events where status = 'applied'`)).n

@@ -13,8 +13,8 @@ interface Context {
   lifetime: Lifetime
 }
 
-/** A server then starts anyway, since webhooks must not wait for a large mirror's reports. */
-const SERVER_PATIENCE_MS = 10_000
+/** How long a server waits before it takes webhooks anyway, and a query before it reads what there is. */
+const PATIENCE_MS = 10_000
 
 function describeFailure(error: unknown): string {
   return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
@@ -24,7 +24,7 @@ export async function rebuildAtStart({ database, log }: Context, isServer: boole
   const rebuilt = rebuildWhereDue(database.sql, (connection) =>
     log.info({ connection }, "Working out the reports' figures from the mirror"),
   ).catch((error: unknown) => log.warn(describeFailure(error)))
-  await (isServer ? Promise.race([rebuilt, sleep(SERVER_PATIENCE_MS, undefined, { ref: false })]) : rebuilt)
+  await (isServer ? Promise.race([rebuilt, sleep(PATIENCE_MS, undefined, { ref: false })]) : rebuilt)
 }
 
 /** Returns the function that ends it. */
@@ -41,8 +41,11 @@ export async function requireFreshFacts({ database, lifetime }: Context): Promis
 
 /** For a command that can go on with figures that are a little behind, as it must on a read-only database. */
 export function tryForFreshFacts({ database, lifetime, log }: Context): Promise<void> {
-  return catchUp(database.sql, lifetime.signal).catch((error: unknown) => {
-    if (!lifetime.signal.aborted) log.warn(describeFailure(error))
+  const patience = AbortSignal.timeout(PATIENCE_MS)
+  return catchUp(database.sql, AbortSignal.any([lifetime.signal, patience])).catch((error: unknown) => {
+    const gaveUp = error instanceof Error && error.cause === patience.reason && patience.aborted
+    if (gaveUp) log.warn('Another process is still updating the reports, so they may be behind the mirror.')
+    else if (!lifetime.signal.aborted) log.warn(describeFailure(error))
   })
 }
 

@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { tryForFreshFacts } from '../app/facts.ts'
 import { STREAMED } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
 import { assessNeeds } from '../health/report-needs.ts'
@@ -70,7 +71,9 @@ export function registerReport(program: Command): void {
   withFormatOptions(command).action((name: string | undefined, options: FormatOptions & Filter) => {
     if (name === undefined) return listReports(options.format)
     const report = chosenReport(command, name, options)
-    return runWithData(options, async ({ database: { sql }, lifetime: { signal } }) => {
+    return runWithData(options, async (app) => {
+      const [{ sql }, { signal }] = [app.database, app.lifetime]
+      await tryForFreshFacts(app)
       const { complete, unread, notices } = await assessNeeds(sql, report.needs, options)
       // Until the sites are read, a name that matches none of them may still be right.
       const sitesAreKnown = unread.every(({ subject }) => subject !== 'site_names')

@@ -1,5 +1,4 @@
 import type { App, Basics } from '../app/app.ts'
-import { tryForFreshFacts } from '../app/facts.ts'
 import { createLifetime } from '../app/lifetime.ts'
 import { createLogger } from '../app/logger.ts'
 import { type Opening, openDataToShow, openOwnData } from '../app/own-data.ts'
@@ -65,7 +64,6 @@ export function runWithData(options: { demo?: boolean }, work: Work<App>): Promi
   return runCommand(async (basics) => {
     const { app, isDemo } = await openDataToShow(basics, options.demo)
     if (isDemo) note('Showing sample data from the demo.')
-    await tryForFreshFacts(app)
     return work(app)
   })
 }

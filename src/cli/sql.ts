@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander'
+import { tryForFreshFacts } from '../app/facts.ts'
 import { STREAMED } from '../db/bounds.ts'
 import { isOutage } from '../db/client.ts'
 import { READ_ONLY } from '../db/retry.ts'
@@ -43,7 +44,9 @@ export function registerSql(program: Command): void {
     .description('run one read-only query')
     .argument('<query>', 'the query, in quotes')
   withFormatOptions(command).action((query: string, options: FormatOptions) =>
-    runWithData(options, async ({ database, lifetime }) => {
+    runWithData(options, async (app) => {
+      const { database, lifetime } = app
+      await tryForFreshFacts(app)
       // How long the user's own query may take is the user's affair.
       const sql = database.sql.within({ ...STREAMED, statement: 0 })
       const statement = { text: query, searchPath: database.usersSearchPath, checkColumns }

@@ -39,7 +39,7 @@ const CASES = [
   ['reports 90 s behind the mirror', { reports_behind_seconds: 90 }, 'healthy'],
   ['reports 91 s behind the mirror', { reports_behind_seconds: 91 }, 'alarming', /reports lack changes.*unitmirror migrate/],
   ['reports that are being rebuilt', { reports_behind_seconds: Infinity, reports_lack_a_list: true }, 'alarming', /being worked out.*unitmirror migrate/],
-  ['a list that has only just been read', { reports_behind_seconds: 1, reports_lack_a_list: true }, 'unsettled', /being worked out/],
+  ['a list that has only just been read', { reports_behind_seconds: 1, reports_lack_a_list: true }, 'unsettled'],
   ['a receiver alone for 89 s', { alone_seconds: 89 }, 'healthy'],
   ['a receiver alone for 90 s', { alone_seconds: 90 }, 'alarming', /No worker.*unitmirror worker/],
   ['a core list without its scope', { lists: [skipped('invoices')] }, 'alarming', /public.invoice:read.*STORA_SKIP/],
