@@ -20,7 +20,9 @@ CREATE TABLE "reports_facts"."debts" (
 	"rental_id" text,
 	"kind" text NOT NULL,
 	"due_day" date,
-	"balance_minor" numeric
+	"balance_minor" numeric,
+	"valid_from" timestamp with time zone NOT NULL,
+	"valid_to" timestamp with time zone NOT NULL
 );
 --> statement-breakpoint
 CREATE TABLE "reports_facts"."entries" (
@@ -390,6 +392,7 @@ CREATE INDEX "mrr_steps_connection_id_index" ON "reports_facts"."mrr_steps" USIN
 CREATE INDEX "occupancy_steps_owner_id_index" ON "reports_facts"."occupancy_steps" USING btree ("owner_id");--> statement-breakpoint
 CREATE INDEX "occupancy_steps_connection_id_index" ON "reports_facts"."occupancy_steps" USING btree ("connection_id");--> statement-breakpoint
 CREATE INDEX "prices_subscription_id_index" ON "reports_facts"."prices" USING btree ("subscription_id");--> statement-breakpoint
+CREATE INDEX "prices_item_id_index" ON "reports_facts"."prices" USING btree ("item_id");--> statement-breakpoint
 CREATE INDEX "rent_lines_owner_id_index" ON "reports_facts"."rent_lines" USING btree ("owner_id");--> statement-breakpoint
 CREATE INDEX "rent_lines_connection_id_valid_to_index" ON "reports_facts"."rent_lines" USING btree ("connection_id","valid_to");--> statement-breakpoint
 CREATE INDEX "rental_periods_owner_id_index" ON "reports_facts"."rental_periods" USING btree ("owner_id");--> statement-breakpoint

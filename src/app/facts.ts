@@ -20,10 +20,11 @@ function describeFailure(error: unknown): string {
   return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
 }
 
+/** A failure is told by whatever needs the facts next: a worker, `status`, or the command itself. */
 export async function rebuildAtStart({ database, log }: Context, isServer: boolean): Promise<void> {
   const rebuilt = rebuildWhereDue(database.sql, (connection) =>
     log.info({ connection }, "Working out the reports' figures from the mirror"),
-  ).catch((error: unknown) => log.warn(describeFailure(error)))
+  ).catch((error: unknown) => log.debug(describeFailure(error)))
   await (isServer ? Promise.race([rebuilt, sleep(PATIENCE_MS, undefined, { ref: false })]) : rebuilt)
 }
 
@@ -35,7 +36,7 @@ export function followMirror({ database, log }: Context): () => void {
 
 export async function requireFreshFacts({ database, lifetime }: Context): Promise<void> {
   await catchUp(database.sql, lifetime.signal).catch((error: unknown) => {
-    throw new Failure(`${describeFailure(error)} Nothing is lost. Mend that, then run \`unitmirror migrate\`.`)
+    throw new Failure(`${describeFailure(error)} Nothing is lost. Mend that, then run the command again.`)
   })
 }
 

@@ -1,6 +1,6 @@
-import { expect } from 'vitest'
+import { expect, test } from 'vitest'
 import { storedgeWorld } from '../support/storedge.ts'
-import { daysAgo, now, THIS_MONTH, ZONE } from './support/calendar.ts'
+import { daysAgo, instant, now, THIS_MONTH, ZONE } from './support/calendar.ts'
 import { facility } from './support/facility.ts'
 import { expectListedAndContained } from './support/impossible.ts'
 import { testCases } from './support/reports.ts'
@@ -29,6 +29,26 @@ const cases = [
       expect(rows('aged_receivables')).toMatchObject([
         { days_0_30: 100, days_31_60: 50, days_61_90: 0, balance: 150, oldest_days: 40 },
       ])
+    },
+  },
+  {
+    name: 'a balance that is the next invoice of a paid-up tenant is not overdue',
+    given(site) {
+      const ledger = site.ledger({ balance: 1200, paid_through: daysAgo(-11) })
+      site.invoice(ledger, daysAgo(353), [{ price: 1200 }])
+      site.invoice(ledger, daysAgo(1), [{ price: 1200 }], { due_on: instant(daysAgo(-12)) })
+    },
+    check: ({ rows }) => expect(rows('aged_receivables')).toMatchObject([{ days_0_30: 1200, oldest_days: 0 }]),
+  },
+  {
+    name: 'an invoice of an unknown kind and an impossible paid-through day are listed',
+    given(site) {
+      const ledger = site.ledger({ balance: 50, paid_through: '0001-01-01' })
+      return [ledger.id, site.invoice(site.ledger(), daysAgo(80), undefined, { kind: 'refund' }).id]
+    },
+    check({ rows, exceptions }, ids) {
+      expect(Object.keys(exceptions('unknown_value')).sort()).toEqual(ids.sort())
+      expect(rows('aged_receivables')).toMatchObject([{ undated: 50, oldest_days: null }])
     },
   },
   {
@@ -169,4 +189,17 @@ testCases(cases, async () => {
   const world = await storedgeWorld({ facilities: cases.length })
   Object.assign(world.env, { TIME_ZONE: ZONE, API_LAG_SECONDS: '0' })
   return { world, siteFor: (_case, index) => facility(world.store, world.sandbox.facilityIds[index]) }
+})
+
+test('a balance that stays the same moves on to an invoice that falls due later, with no sync', async () => {
+  const world = await storedgeWorld({ facilities: 1 })
+  const site = facility(world.store, world.sandbox.facilityIds[0])
+  const ledger = site.ledger({ balance: 100, paid_through: daysAgo(71) })
+  for (const days of [70, 40]) site.invoice(ledger, daysAgo(days))
+  await world.sync()
+  await world.sql`update storedge.ledgers set synced_at = synced_at - interval '45 days'`
+  await world.sql`select reports_base.refresh_facts('storedge')`
+  expect(await world.sql`select days_31_60::int, balance::int from reports.aged_receivables`).toEqual([
+    { days_31_60: 100, balance: 100 },
+  ])
 })

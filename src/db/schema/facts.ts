@@ -167,6 +167,8 @@ export const debts = factsSchema.table(
     kind: text({ enum: ['owed', 'offset', 'unknown'] }).notNull(),
     due_day: date(),
     balance_minor: numeric(),
+    valid_from: instant().notNull(),
+    valid_to: instant().notNull(),
   },
   (t) => [index().on(t.owner_id), index().on(t.customer_id), index().on(t.connection_id)],
 )

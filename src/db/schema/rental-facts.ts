@@ -51,7 +51,7 @@ export const prices = factsSchema.table(
     price_minor: numeric(),
     area_sq_ft: numeric(),
   },
-  (t) => [index().on(t.subscription_id)],
+  (t) => [index().on(t.subscription_id), index().on(t.item_id)],
 )
 
 export const factRentals = factsSchema.table(

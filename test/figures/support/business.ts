@@ -109,5 +109,5 @@ export function business(store, name, habits = {}) {
   }
 
   const premises = { unitType, unit, customer, rent, editSubscription, changeTerms, touch }
-  return { id: name, ...premises, ...billing(store, site, nextId, habits) }
+  return { id: name, store, ...premises, ...billing(store, site, nextId, habits) }
 }

@@ -60,3 +60,8 @@ create or replace function reports_base.sentences(variadic parts text[]) returns
 language sql stable parallel safe
 return nullif(array_to_string(parts, '. '), '');
 comment on function reports_base.sentences is 'Joins those that are not null. Null if all are.';
+
+create or replace function reports_base.words_in(phrase text) returns text
+language sql immutable parallel safe
+return regexp_replace(' ' || lower(phrase) || ' ', '[[:space:][:punct:]]+', ' ', 'g');
+comment on function reports_base.words_in is 'With one space around each word, so that 25 is not found in 125.';

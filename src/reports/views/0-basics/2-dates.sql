@@ -75,3 +75,17 @@ create or replace function reports_base.share_before(day date, first_day date, e
 language sql immutable parallel safe
 return case when day <= first_day then 0 when day < end_day then (day - first_day)::numeric / (end_day - first_day) else 1 end;
 comment on function reports_base.share_before is 'How much of the days from first_day up to end_day lies before a day.';
+
+-- A day either way is allowed for, since a change of the clocks can move a renewal across midnight.
+create or replace function reports_base.periods_per_year_of(first_day date, end_day date, expected integer) returns integer
+language sql immutable
+return case
+  when abs(end_day - (first_day + reports_base.period_length(expected))::date) <= 1 then expected
+  when end_day - first_day = 7 then 52
+  when end_day - first_day = 28 then 13
+  when end_day - first_day between 29 and 31 then 12
+  when end_day - first_day between 89 and 92 then 4
+  when end_day - first_day between 181 and 184 then 2
+  when end_day - first_day between 365 and 366 then 1
+end;
+comment on function reports_base.periods_per_year_of is 'The billing period that some days of service show, or null if they fit none.';

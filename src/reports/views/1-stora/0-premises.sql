@@ -20,8 +20,10 @@ select connection_id, site_id, id as unit_type_id, name as unit_type_name,
   dimensions_length * dimensions_width * case
     when lower(dimensions_measurement_unit) in ('ft', 'feet', 'foot') then 1
     when lower(dimensions_measurement_unit) in ('m', 'metre', 'metres', 'meter', 'meters') then 10.7639104167
-  end as area_sq_ft
-from stora.unit_types where deleted_at is null;
+  end as area_sq_ft,
+  -- A deleted type still gives the area of what was let in the past.
+  deleted_at is not null as is_deleted
+from stora.unit_types;
 
 create or replace view reports_base.stora_period_prices as
 select distinct on (connection_id, unit_type_id, upper(currency), billing_period)
@@ -38,6 +40,7 @@ select distinct on (t.connection_id, t.site_id, t.unit_type_id)
 from reports_base.stora_sizes t
 left join stora.unit_type_prices p
   on (p.connection_id, p.unit_type_id) = (t.connection_id, t.unit_type_id) and p.price_minor is not null
+where not t.is_deleted
 -- The monthly price, or else the one whose period is nearest to a month.
 order by t.connection_id, t.site_id, t.unit_type_id,
   abs(ln(reports_base.stora_periods_per_year(p.billing_period) / 12::float8)), p.position;
@@ -99,5 +102,5 @@ begin atomic
     select left(raw->'site'->>'id', 255), raw->'unit_type'->>'id', raw->>'status', valid_from, valid_to
     from unitmirror.past_versions where (connection_id, resource, id) = (connection, 'units', unit) and not deleted
   ) as v
-  left join reports_base.stora_sizes t on (t.connection_id, t.unit_type_id) = (connection, v.unit_type_id);
+  left join reports_base.stora_sizes t on (t.connection_id, t.unit_type_id) = (connection, v.unit_type_id) and not t.is_deleted;
 end;

@@ -35,6 +35,7 @@ begin atomic
     coalesce(l.rate_increase_exempt, false) as rise_exempt, true as prices_exclude_tax,
     reports_base.sentences(
       case when l.current_account_balance_minor is null then 'Ledger has no balance' end,
+      reports_base.unless_plausible('The day to which the ledger is paid', l.paid_through, l.synced_at),
       reports_base.unless_plausible('The ledger''s move-in', l.moved_in_at, l.synced_at),
       reports_base.unless_plausible('The ledger''s end', l.closed_on, l.synced_at)) as oddity
   from storedge.ledgers l,

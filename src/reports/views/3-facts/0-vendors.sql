@@ -114,7 +114,7 @@ comment on function reports_base.units_named is 'The units that an invoice bills
 create or replace function reports_base.affected(c reports_facts.connections, resource text, record text)
 returns table (kind text, id text) language sql stable
 begin atomic
-  select * from reports_base.stora_affected(c.connection_id, resource, record) where c.source = 'stora'
+  select * from reports_base.stora_affected(c.connection_id, resource, record, c.prices_begin) where c.source = 'stora'
   union all select * from reports_base.storedge_affected(c.connection_id, resource, record) where c.source = 'storedge';
 end;
 comment on function reports_base.affected is

@@ -7,7 +7,7 @@ begin atomic
       -- Allocations may vanish at move-out, so units are counted from what was last billed.
       coalesce((select max(units) from (
         select distinct on (subscription_id) units from reports_facts.charges
-        where (connection_id, owner_id) = (c.connection_id, owner) and rental_id = r.rental_id and units is not null
+        where (connection_id, owner_id) = (c.connection_id, owner) and rental_id = r.rental_id and units between 0 and 10000
         order by subscription_id, valid_from desc) as billed), 1) as units
     from reports_facts.rentals r
     left join reports_facts.restarts earlier on (earlier.connection_id, earlier.kind, earlier.new_id) = (c.connection_id, 'rental', r.rental_id)

@@ -1,12 +1,5 @@
 -- A rental's terms over its whole life: from history since the record began, and from invoices before that.
 
-create or replace function reports_base.periods_per_year_of(days integer, expected integer) returns integer
-language sql immutable
-return case when abs(days - 365.0 / expected) < 4 then expected
-  when days = 7 then 52 when days = 28 then 13 when days between 29 and 31 then 12 when days between 89 and 92 then 4
-  when days between 181 and 184 then 2 when days between 365 and 366 then 1 else expected end;
-comment on function reports_base.periods_per_year_of is 'The billing period that an invoice''s days of service show.';
-
 create or replace function reports_base.subscription_terms(c reports_facts.connections, s reports_facts.subscriptions)
 returns table (valid_from timestamptz, valid_to timestamptz, periods_per_year integer, items text[], units numeric,
   area numeric, rent_price numeric, rent numeric, premium numeric, protected boolean, estimated boolean, tax_basis text)
@@ -25,14 +18,26 @@ begin atomic
   ), earliest as materialized (
     select *, least(c.prices_begin, (select min(valid_from) from recorded where isfinite(valid_from))) as record_begins
     from recorded where not isfinite(valid_from)
-  ), invoices as (
+  ), candidates as (
     -- Of several for the same days, the last to be issued counts.
-    select distinct on (i.service_starts_at) i as invoice, i.service_starts_at, i.first_day, i.rent_price_minor, i.rent_quantity,
-      i.protection_price_minor, reports_base.periods_per_year_of(i.end_day - i.first_day, e.periods_per_year) as periods_per_year
+    select distinct on (i.service_starts_at) i as invoice, i.service_starts_at, i.first_day, i.end_day, i.rent_price_minor,
+      i.rent_quantity, i.protection_price_minor, e.periods_per_year as expected, i.rent_price_minor = e.rent_price as is_recorded,
+      reports_base.periods_per_year_of(i.first_day, i.end_day, e.periods_per_year) as shown,
+      i.end_day - i.first_day = 28 and i.end_day = i.first_day + interval '1 month' as is_february
     from earliest e, reports_facts.invoices i
     where (i.connection_id, i.subscription_id) = (c.connection_id, s.subscription_id) and i.state not in ('void', 'unknown')
       and i.rent_price_minor is not null and i.service_starts_at < e.record_begins and s.starts_at < e.record_begins
     order by i.service_starts_at, i.issued_at desc, i.invoice_id
+  ), invoices as (
+    -- A price that shows only once, on a bill for odd days or from the middle of a period, is a fee or a proration.
+    select *, coalesce(case when is_february then shown_elsewhere end, shown, expected) as periods_per_year from (
+      -- February is both a month and four weeks, so other invoices at the same price decide.
+      select *, min(shown) filter (where not is_february) over (partition by rent_price_minor) as shown_elsewhere,
+        is_recorded or count(*) over (partition by rent_price_minor) > 1 as is_repeated,
+        first_day + 3 < lag(end_day) over in_order and coalesce(abs(lead(first_day) over in_order - end_day) > 1, true) as is_off_cycle
+      from candidates window in_order as (order by service_starts_at)
+    ) as judged
+    where is_repeated or shown is not null and is_off_cycle is not true
   ), billed as materialized (
     select case when is_first and first_day <= reports_base.local_day(s.starts_at, c.time_zone) then s.starts_at
         else service_starts_at end as valid_from,
@@ -86,7 +91,7 @@ begin atomic
     union
     select at from terms, lateral (values (valid_from), (valid_to)) as edge (at) where at > r.starts_at and at < r.ends_at
   ), periods as (
-    select at, lead(at, 1, r.ends_at) over (order by at) as until, count(t.valid_from) > 0 as is_billed,
+    select at, lead(at, 1, r.ends_at) over (order by at) as until, count(t.valid_from) as subscriptions,
       sum(units) as units, case when every(area is not null or units is null) then sum(area) end as area,
       sum(rent_price) as rent_price, sum(rent) filter (where in_currency) as rent, sum(premium) filter (where in_currency) as premium,
       coalesce(bool_or(protected), false) as protected, coalesce(bool_or(estimated), false) as estimated,
@@ -101,9 +106,11 @@ begin atomic
     select *, reports_base.local_day(at, c.time_zone) as first_day,
       case when what_is_let = lag(what_is_let) over earlier and rent_price <> lag(rent_price) over earlier
         and abs(rent - lag(rent) over earlier) >= 6 then lag(rent) over earlier end as old_rent
-    from periods window earlier as (partition by is_billed order by at)
+    from periods
+    -- A gap or a brief overlap between two subscriptions must not hide a rise from one to the other.
+    window earlier as (partition by subscriptions = 1 or subscriptions > 1 and until > at + interval '7 days' order by at)
   ), dated as (
-    select *, coalesce(last_rise_on, max(first_day) filter (where rent > old_rent) over (order by at),
+    select *, coalesce(greatest(last_rise_on, max(first_day) filter (where rent > old_rent) over (order by at)),
       reports_base.local_day(r.starts_at, c.time_zone)) as since
     from compared
   )

@@ -4,6 +4,9 @@ select * from reports_facts.charges where valid_from <= now() and valid_to > now
 create or replace view reports_base.live_rent_lines as
 select * from reports_facts.rent_lines where valid_from <= now() and valid_to > now();
 
+create or replace view reports_base.debts as
+select * from reports_facts.debts where valid_from <= now() and valid_to > now();
+
 create or replace view reports_base.units as
 select u.*, u.state in ('occupied', 'overlocked') as is_let, site.tax_ratio as site_tax_ratio
 from reports_facts.units u

@@ -15,7 +15,7 @@ with let as (
 ), debts as not materialized (
   -- A debt shows once: on the first unit of its rental, or if that has none, on the customer's first at that site.
   select d.*, held.rental_id is not null as rental_is_let
-  from reports_facts.debts d
+  from reports_base.debts d
   left join (select distinct connection_id, rental_id from reports_base.units where is_let) as held using (connection_id, rental_id)
   where kind <> 'unknown'
 )

@@ -1,7 +1,7 @@
 create or replace view reports.aged_receivables as
 with debts as (
-  select d.*, today - due_day as days, case when kind = 'owed' then balance_minor end as owed
-  from reports_facts.debts d left join reports_base.clocks using (connection_id)
+  select d.*, case when due_day > today then 0 else today - due_day end as days, case when kind = 'owed' then balance_minor end as owed
+  from reports_base.debts d left join reports_base.clocks using (connection_id)
   where kind <> 'offset'
 ), bands as (
   select connection_id, site_id, currency, customer_id,

@@ -105,7 +105,7 @@ with units as not materialized (
     '{allocations,rentals,debts}'
   from units u
   where state = 'overlocked' and customer_id is not null
-    and not exists (select from reports_facts.debts d where (d.connection_id, d.customer_id) = (u.connection_id, u.customer_id)
+    and not exists (select from reports_base.debts d where (d.connection_id, d.customer_id) = (u.connection_id, u.customer_id)
       and d.kind <> 'offset' and coalesce(d.balance_minor > 0, true))
 
   union all
@@ -115,7 +115,7 @@ with units as not materialized (
   from (
     select connection_id, site_id, currency, customer_id, sum(balance_minor) as balance_minor,
       min(due_day) filter (where balance_minor > 0) as since
-    from reports_facts.debts where kind = 'owed' group by 1, 2, 3, 4
+    from reports_base.debts where kind = 'owed' group by 1, 2, 3, 4
   ) as o
   join reports_base.clocks using (connection_id)
   join units using (connection_id, customer_id)

@@ -1,5 +1,3 @@
--- storEDGE's invoices show no payment. What is owed is the balance on each ledger.
-
 create or replace function reports_base.storedge_service_days(description text, out first_day date, out end_day date)
 language plpgsql immutable as $$
 declare
@@ -21,7 +19,7 @@ create or replace function reports_base.storedge_invoice(c reports_facts.connect
 returns setof reports_facts.invoices language sql stable
 begin atomic
   with header as materialized (
-    select i.facility_id, i.currency, i.ledger_id, i.total_minor::numeric as total, i.synced_at, noon.at as finalized_at,
+    select i.facility_id, i.currency, i.ledger_id, i.status, i.kind, i.total_minor::numeric as total, i.synced_at, noon.at as finalized_at,
       coalesce(lines.tax, 0) as tax, coalesce(lines.total <> i.total_minor, false) as lines_differ,
       case when i.total_minor is null then 'unknown' when i.voided then 'void'
         when i.status = 'finalized' and i.kind = 'invoice' then 'issued' else 'unknown' end as state,
@@ -38,7 +36,8 @@ begin atomic
     null::numeric, null::numeric, null::numeric, null::date, null::numeric,
     null::numeric, null::numeric, null::numeric, null::numeric, null::numeric, null::numeric, false as borrows_tax_ratio,
     reports_base.sentences(
-      case when i.total is null then 'Invoice has no amount' end,
+      case when i.total is null then 'Invoice has no amount'
+        when i.state = 'unknown' then format('Invoice has the unknown status %L or kind %L', i.status, i.kind) end,
       case when i.lines_differ then 'The invoice''s lines do not add up to its total, which is what the reports use' end,
       reports_base.unless_plausible('The invoice''s date', i.finalized_at, i.synced_at)) as oddity
   from header i
@@ -80,73 +79,4 @@ begin atomic
       ('voided', -1, case when i.state = 'void' then greatest(seen.valid_until, coalesce(i.issued_at, seen.first_at)) end)
     ) as step (kind, sign, at)
   where (i.connection_id, i.invoice_id) = (c.connection_id, invoice) and i.state <> 'unknown' and step.at is not null;
-end;
-
-create or replace function reports_base.storedge_debts(c reports_facts.connections, owner text)
-returns setof reports_facts.debts language sql stable
-begin atomic
-  with ledgers as materialized (
-    select s.site_id, s.currency, s.customer_id, s.rental_id, l.current_account_balance_minor::numeric as balance,
-      l.paid_through, reports_base.local_day(l.synced_at, c.time_zone) as known_on,
-      sum(l.current_account_balance_minor) over (partition by s.site_id, s.currency, coalesce(s.customer_id, s.rental_id)) as tenant_owes
-    from reports_facts.subscriptions s
-    join storedge.ledgers l on (l.connection_id, l.id) = (c.connection_id, s.subscription_id)
-    where (s.connection_id, s.owner_id) = (c.connection_id, owner) and l.current_account_balance_minor is distinct from 0
-  ), bills as materialized (
-    -- Payments settle the oldest invoices first, so a balance lies on the newest that have fallen due.
-    select l.rental_id, i.id, due.day, i.total_minor,
-      sum(i.total_minor) over (partition by l.rental_id order by due.day desc, i.id) - i.total_minor as newer
-    from ledgers l
-    join storedge.invoices i on (i.connection_id, i.ledger_id) = (c.connection_id, l.rental_id)
-    cross join lateral (select coalesce(
-      reports_base.local_day(reports_base.plausible(i.due_on, i.synced_at), c.time_zone), i.finalized_on) as day) as due
-    where l.balance > 0 and i.deleted_at is null and i.voided is not true and i.status is distinct from 'draft'
-      and i.total_minor > 0 and due.day <= l.known_on
-  ), parts as (
-    select l.*, part.* from ledgers l, lateral (
-      select day, id, least(total_minor, l.balance - newer) as amount from bills
-      where rental_id = l.rental_id and newer < l.balance
-      union all
-      -- What no invoice explains is at least as old as they are.
-      select least(min(day), case when l.paid_through < l.known_on then l.paid_through + 1 end), null,
-        l.balance - coalesce(sum(total_minor), 0)
-      from bills where rental_id = l.rental_id having l.balance > coalesce(sum(total_minor), 0)
-    ) as part
-  ), owed as materialized (
-    -- Credit on the tenant's other ledgers settles the oldest in the same way.
-    select site_id, currency, customer_id, rental_id, day, least(amount, tenant_owes - newer) as amount
-    from (
-      select *, sum(amount) over (partition by site_id, currency, coalesce(customer_id, rental_id)
-        order by day desc nulls last, rental_id, id) - amount as newer
-      from parts
-    ) as ordered
-    where newer < tenant_owes
-  )
-  select c.connection_id, owner, site_id, currency, customer_id, rental_id, 'owed', day, amount from owed
-  union all
-  select c.connection_id, owner, site_id, currency, customer_id, rental_id,
-    case when balance is null then 'unknown' else 'offset' end, null, rest.amount
-  from ledgers l,
-    lateral (select l.balance - coalesce(sum(amount), 0) as amount from owed where rental_id = l.rental_id) as rest
-  where rest.amount is distinct from 0;
-end;
-
-create or replace function reports_base.storedge_balance_steps(c reports_facts.connections, owner text)
-returns setof reports_facts.balance_steps language sql stable
-begin atomic
-  with changes as (
-    select s.site_id, s.currency, coalesce(s.customer_id, s.rental_id) as tenant, v.valid_from,
-      b.balance - lag(b.balance, 1, 0) over (partition by s.subscription_id order by v.valid_from, v.sequence) as change
-    from reports_facts.subscriptions s, reports_base.storedge_ledger_versions(c.connection_id, s.subscription_id) v,
-      lateral (select coalesce(round(100 * reports_base.number_in(v.raw->'current_account_balance')), 0) as balance) as b
-    where (s.connection_id, s.owner_id) = (c.connection_id, owner)
-  ), month_ends as (
-    select site_id, currency, tenant, min(valid_from) as at, reports_base.local_month(valid_from, c.time_zone) as month,
-      greatest(sum(sum(change)) over (partition by site_id, currency, tenant order by min(valid_from)), 0) as owed
-    from changes group by site_id, currency, tenant, month
-  )
-  -- A first step of nothing is kept, since it shows when the record begins.
-  select c.connection_id, owner, site_id, currency, at, month, 'ledger_receivables', owed - coalesce(owed_before, 0)
-  from (select *, lag(owed) over (partition by site_id, currency, tenant order by month) as owed_before from month_ends) as compared
-  where owed is distinct from owed_before;
 end;

@@ -1,70 +1,4 @@
--- Stora does not say whether amount_due falls as payments arrive, so each invoice's own figures decide.
-create or replace function reports_base.stora_settlement(status text, total numeric, due numeric, paid numeric, credited numeric)
-returns table (due_minor numeric, paid_minor numeric, unpaid_minor numeric) language sql immutable
-begin atomic
-  with whole as materialized (
-    select case
-      when due is null or due = 0 and status in ('void', 'uncollectible') then total - credited
-      when status = 'paid' and due = paid then due
-      when paid > 0 and due + paid = total - credited then due + paid
-      when paid > due and due + paid < total - credited then due + paid
-      else due
-    end as due_minor
-  )
-  -- Cash is marked paid by hand, which may leave amount_paid as it was.
-  select due_minor, case when status = 'paid' then greatest(paid, due_minor) else paid end,
-    case when status = 'paid' then 0 else due_minor - paid end
-  from whole;
-end;
-comment on function reports_base.stora_settlement is
-  'What the customer had to pay after credits, what they paid, and the rest. paid and credited must not be null.';
-
-create or replace function reports_base.stora_invoice_lines(
-  c reports_facts.connections, invoice text, subscription text, has_period boolean
-) returns table (kind text, description text, prorated boolean, quantity numeric, price numeric, discount numeric,
-  tax numeric, total numeric, net numeric)
-language sql stable
-begin atomic
-  select
-    case
-      when l.type = 'security_deposit' or l.description ilike 'security deposit%' then 'deposit'
-      when l.type in ('unit_type', 'rent') then 'rent'
-      when l.type = 'protection' then 'protection'
-      when l.type in ('product', 'custom_product') then 'product'
-      -- These are Stripe's words for any line at all.
-      when l.type not in ('', 'subscription', 'invoiceitem', 'invoice_item', 'invoice_line_item') then 'other'
-      when l.accounting_code = any (c.protection_codes) then 'protection'
-      when l.accounting_code = any (c.product_codes) then 'product'
-      else coalesce(
-        -- Where rent and an extra cost the same, the first line is taken for the rent.
-        (select p.kind from reports_facts.prices p
-          where (p.connection_id, p.subscription_id) = (c.connection_id, subscription) and p.price_minor = l.price_minor
-          order by (p.kind = 'rent') = (l.position = 1) desc, p.kind desc limit 1),
-        case when subscription is not null and has_period then 'rent' else 'other' end)
-    end,
-    l.description, coalesce(l.proration, false), coalesce(l.quantity, 1), l.price_minor * coalesce(l.quantity, 1),
-    coalesce(l.discount_total_minor, 0), l.tax_minor, l.total_minor,
-    coalesce(l.total_excluding_tax_minor, l.total_minor::numeric - coalesce(l.tax_minor, 0),
-      l.price_minor * coalesce(l.quantity, 1) - coalesce(l.discount_total_minor, 0))
-  from stora.invoice_line_items l
-  where (l.connection_id, l.invoice_id) = (c.connection_id, invoice);
-end;
-
--- Stripe counts periods in UTC, and after a short month goes back to the day on which the subscription began.
-create or replace function reports_base.stora_renewal_after(at timestamptz, periods_per_year integer, began_at timestamptz)
-returns timestamptz language plpgsql immutable as $$
-declare
-  start timestamp := at at time zone 'UTC';
-  renewal timestamp := start + reports_base.period_length(periods_per_year);
-begin
-  if periods_per_year <= 12 and extract(day from start + interval '1 day') = 1 then
-    renewal := renewal + make_interval(days => greatest(0, least(
-      coalesce(extract(day from began_at at time zone 'UTC'), 0),
-      extract(day from reports_base.month_after(renewal::date) - 1)) - extract(day from renewal))::int);
-  end if;
-  return renewal at time zone 'UTC';
-end $$;
-
+-- One invoice's facts. docs/accounting.md gives these rules in words.
 create or replace function reports_base.stora_invoice(c reports_facts.connections, invoice text)
 returns setof reports_facts.invoices language sql stable
 begin atomic
@@ -82,7 +16,8 @@ begin atomic
     where (connection_id, id) = (c.connection_id, invoice) and deleted_at is null and status is distinct from 'draft'
   ), kinds as materialized (
     select kind, prorated, sum(quantity) as quantity, sum(price) as price, sum(discount) as discount,
-      sum(price - discount) as amount, sum(l.tax) as tax, sum(l.total) as total, sum(net) as net
+      sum(price - discount) as amount, sum(l.tax) as tax, sum(l.total) as total, sum(net) as net,
+      min(net) as least_amount, max(net) as greatest_amount
     from header h, reports_base.stora_invoice_lines(c, invoice, h.subscription_id, h.has_period) l
     group by kind, prorated
   ), whole as materialized (
@@ -91,7 +26,8 @@ begin atomic
       case lines.amount when m.total then true when m.total - h.tax then false end as includes_tax,
       coalesce(m.total in (lines.amount, lines.amount + h.tax, lines.total, lines.net + h.tax),
         coalesce(lines.amount, lines.total, lines.net) is null or m.total is null) as lines_add_up,
-      coalesce(abs(h.tax) > abs(m.total) or h.tax * m.total < 0, false) as impossible_tax,
+      -- Lines that cancel each other out can rightly leave any tax.
+      coalesce((abs(h.tax) > abs(m.total) or h.tax * m.total < 0) and not coalesce(lines.cancel and lines.tax = h.tax, false), false) as impossible_tax,
       case when coalesce(lines.tax, 0) = 0 then h.tax / nullif(lines.taxable, 0) end as tax_on_every_line,
       coalesce(lines.bills_a_period, true) and h.subscription_id is not null and h.has_period and (h.period_start = h.period_end
         or reports_base.local_day(h.period_end + interval '1 second', c.time_zone) <= reports_base.local_day(h.issued_at, c.time_zone))
@@ -101,7 +37,8 @@ begin atomic
       lateral (select coalesce(h.total_minor, case when h.due is not null then settled.due_minor + h.credited end, h.stated_total) as total) as m,
       lateral (
         select round(sum(amount)) as amount, sum(tax) as tax, sum(total) as total, round(sum(net)) as net,
-          sum(amount) filter (where kind <> 'deposit') as taxable, bool_or(kind <> 'deposit' and not prorated) as bills_a_period
+          sum(amount) filter (where kind <> 'deposit') as taxable, bool_or(kind <> 'deposit' and not prorated) as bills_a_period,
+          min(least_amount) < 0 and max(greatest_amount) > 0 as cancel
         from kinds
       ) as lines
   ), parts as materialized (
@@ -116,7 +53,9 @@ begin atomic
       min(ratio) filter (where kind = 'protection' and not prorated) as protection_ratio,
       min(ratio) filter (where kind = 'product' and not prorated) as product_ratio
     from (
-      select kind, prorated, quantity, price, discount, reports_base.tax_ratio(t.tax, amount, includes_tax) as ratio,
+      select kind, prorated, quantity, price, discount,
+        -- On a month for a pound, the rounding of the tax would hide its rate.
+        case when amount >= least(1000, price / 4) then reports_base.tax_ratio(t.tax, amount, includes_tax) end as ratio,
         case includes_tax when true then amount - t.tax when false then amount else net end as net
       from kinds k, whole,
         lateral (select coalesce(case when kind <> 'deposit' then amount * tax_on_every_line end, k.tax, 0) as tax) as t
@@ -127,9 +66,7 @@ begin atomic
       case when looks_back then period_end + interval '1 second' when has_period then period_start else issued_at end as starts_at,
       case when looks_back then coalesce(
         reports_base.stora_renewal_after(period_end,
-          (select periods_per_year from reports_facts.prices
-            where (connection_id, subscription_id) = (c.connection_id, whole.subscription_id)
-              and valid_to > issued_at + interval '5 minutes' order by valid_to limit 1),
+          reports_base.stora_period_paid_for(c, subscription_id, period_end, issued_at),
           (select starts_at from stora.subscriptions where (connection_id, id) = (c.connection_id, whole.subscription_id))),
         period_end + (period_end - period_start))
       when has_period then period_end end + interval '1 second' as ends_at
@@ -173,20 +110,4 @@ begin atomic
     select case when i.lines_add_up then p.deposit else least(greatest(p.deposit, 0), greatest(i.total - i.tax, 0)) end as deposit
   ) as fitted
   left join reports_facts.subscriptions s on (s.connection_id, s.subscription_id) = (c.connection_id, i.subscription_id);
-end;
-
--- An invoice's line has no link to a unit type, but its description may hold the type's name.
-create or replace function reports_base.stora_units_named(c reports_facts.connections, i reports_facts.invoices, usual_items text[])
-returns table (items text[], area_sq_ft numeric) language sql stable
-begin atomic
-  select array_agg(distinct named.unit_type_id order by named.unit_type_id), sum(l.quantity * named.area_sq_ft)
-  from reports_base.stora_invoice_lines(c, i.invoice_id, i.subscription_id, true) l
-  cross join lateral (
-    select unit_type_id, area_sq_ft from reports_base.stora_sizes
-    where (connection_id, site_id) = (c.connection_id, i.site_id) and length(unit_type_name) > 2
-      and strpos(lower(l.description), lower(unit_type_name)) > 0
-    order by length(unit_type_name) desc, unit_type_id = any (usual_items) desc, unit_type_id limit 1
-  ) as named
-  where l.kind = 'rent' and not l.prorated
-  having sum(l.quantity) = i.rent_quantity;
 end;

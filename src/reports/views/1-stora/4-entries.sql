@@ -29,8 +29,8 @@ begin atomic
   )
   select
     c.connection_id, invoice, coalesce(i.site_id, n.site_id), coalesce(n.currency, i.currency), i.state,
-    case when coalesce(n.status, '') not in ('issued', 'void', 'voided') or n.total is null then 'unknown'
-      when n.type = 'post_payment' or n.type is null and i.state = 'paid' then 'refunded' else 'credited' end as kind,
+    case when coalesce(n.status, '') not in ('issued', 'void', 'voided') or n.total is null or n.currency <> i.currency then 'unknown'
+      when n.type = 'post_payment' or n.type is null and i.paid_day <= reports_base.local_day(n.created_at, c.time_zone) then 'refunded' else 'credited' end as kind,
     reports_base.local_day(step.at, c.time_zone) as day, false as undated, step.sign * n.total as amount_minor,
     -step.sign * (n.total - n.net) as tax_minor, -step.sign * d.deposit as deposit_minor,
     -step.sign * (n.net - d.deposit) as net_minor,
@@ -39,6 +39,7 @@ begin atomic
     case when not n.is_void then reports_base.sentences(
       case when n.status is distinct from 'issued' then format('Credit note has the unknown status %L', n.status) end,
       case when n.total is null then 'Credit note has no amount' end,
+      case when n.currency <> i.currency then 'Credit note is in another currency than its invoice' end,
       reports_base.unless_plausible('The credit note''s date', n.created_at, n.synced_at)) end as oddity
   from notes n
   left join reports_facts.invoices i on (i.connection_id, i.invoice_id) = (c.connection_id, invoice)
@@ -168,7 +169,8 @@ returns setof reports_facts.debts language sql stable
 begin atomic
   select connection, owner, i.site_id, i.currency, i.customer_id,
     (select rental_id from reports_facts.subscriptions where (connection_id, subscription_id) = (connection, i.subscription_id)),
-    case when i.state = 'open' then 'owed' else 'unknown' end, i.issued_day, i.unpaid_minor
+    case when i.state = 'open' then 'owed' else 'unknown' end, i.issued_day, i.unpaid_minor,
+    timestamptz '-infinity', timestamptz 'infinity'
   from reports_facts.invoices i
   where (i.connection_id, i.owner_id) = (connection, owner) and i.state in ('open', 'unknown')
     and i.unpaid_minor is distinct from 0 and exists (select from stora.invoices
