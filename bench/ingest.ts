@@ -24,6 +24,8 @@ const PATH = '/webhooks/stora'
 export interface Ingest {
   acknowledged: number
   mirrored: number
+  /** Up to the moment at which the reports show them too. The CPU figures leave that work out. */
+  reported: number
   /** Microseconds of CPU for each event. */
   node: number
   postgres: number
@@ -40,10 +42,12 @@ async function measure(
   event: (n: number) => string,
   first: number,
   drained: () => Promise<void>,
+  reportsCurrent = drained,
 ): Promise<Ingest> {
   const port = await portOf(server)
   await sendAll(port, requestsFor(event, first, WARM_UP))
   await drained()
+  await reportsCurrent()
   const requests = requestsFor(event, first + WARM_UP, EVENTS)
   await db.sql`checkpoint`
   const before = [server.pid, rig.postmaster].map(cpuSeconds)
@@ -56,7 +60,8 @@ async function measure(
   const [node = 0, postgres = 0] = [server.pid, rig.postmaster].map(
     (pid, n) => ((cpuSeconds(pid) - (before[n] ?? 0)) * 1e6) / EVENTS,
   )
-  return { acknowledged, mirrored, node, postgres, megabytes: peakMegabytes(server.pid) }
+  await reportsCurrent()
+  return { acknowledged, mirrored, reported: perSecond(), node, postgres, megabytes: peakMegabytes(server.pid) }
 }
 
 async function expectRows(db: Scratch, query: string, expected: number): Promise<void> {
@@ -85,10 +90,10 @@ async function withUnitmirror<T>(
 /** `stored` invoices are in the mirror already; the events are for the ones from `first` on. */
 export function ingestUnitmirror(rig: Rig, db: Scratch, stored = 0, first = 1): Promise<Ingest> {
   const waiting = `select count(*) from (select from unitmirror.events where status = 'received' limit 1) as one`
+  const stale = 'select count(*) from (select from reports_facts.stale limit 1) as one'
+  const untilNone = (query: string) => () => until(async () => (await db.number(query)) === 0)
   return withUnitmirror(rig, db, stored, async (server) => {
-    const result = await measure(rig, db, server, storaEvent, first, () =>
-      until(async () => (await db.number(waiting)) === 0),
-    )
+    const result = await measure(rig, db, server, storaEvent, first, untilNone(waiting), untilNone(stale))
     await expectRows(db, 'select count(*) from stora.invoice_line_items', 2 * (first - 1 + WARM_UP + EVENTS))
     return result
   })
@@ -122,7 +127,7 @@ export async function generatorCeiling(rig: Rig): Promise<number> {
 }
 
 /** From each acknowledgement until a query first sees the row, at 100 events a second for 30 seconds. */
-export function visibility(rig: Rig, db: Scratch): Promise<{ p50: number; p95: number }> {
+export function visibility(rig: Rig, db: Scratch): Promise<Record<string, number>> {
   return withUnitmirror(rig, db, 0, async (server) => {
     const port = await portOf(server)
     const senders = await Promise.all(range(1, 32).map(() => openSender(port)))
@@ -139,6 +144,12 @@ export function visibility(rig: Rig, db: Scratch): Promise<{ p50: number; p95: n
       }
       return delays.length === count
     }, 3)
+    let reportsBehind = 0
+    const watchingReports = until(async () => {
+      const oldest = 'select coalesce(extract(epoch from now() - min(since)) * 1000, 0) from reports_facts.stale'
+      reportsBehind = Math.max(reportsBehind, await db.number(oldest))
+      return delays.length === count
+    }, 100)
     const began = performance.now()
     const sendShare = async (sender: (typeof senders)[number], first: number): Promise<void> => {
       for (let n = first; n < count; n += senders.length) {
@@ -148,7 +159,7 @@ export function visibility(rig: Rig, db: Scratch): Promise<{ p50: number; p95: n
       }
       sender.close()
     }
-    await Promise.all([watching, ...senders.map(sendShare)])
-    return { p50: percentile(delays, 0.5), p95: percentile(delays, 0.95) }
+    await Promise.all([watching, watchingReports, ...senders.map(sendShare)])
+    return { p50: percentile(delays, 0.5), p95: percentile(delays, 0.95), 'longest lag of the reports': reportsBehind }
   })
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { cli } from './support/cli.ts'
+import { freshDatabase } from './support/database.ts'
 import { problemsOf } from './support/health.ts'
 import { line, siteBuilder } from './support/report-cases.ts'
 import { storaWorld } from './support/stora.ts'
@@ -82,4 +83,11 @@ test("deleting a connection's rows deletes its facts", async () => {
   expect(tables.length).toBeGreaterThan(0)
   for (const { tablename } of tables)
     expect(await world.sql`select from reports_facts.${world.sql(tablename)}`, tablename).toHaveLength(0)
+})
+
+test('the facts have a replica identity, which a publication of all tables needs', async () => {
+  const { sql } = await freshDatabase()
+  const identities = await sql`select distinct relreplident as identity from pg_class
+    where relnamespace = 'reports_facts'::regnamespace and relkind = 'r'`
+  expect(identities).toEqual([{ identity: 'f' }])
 })

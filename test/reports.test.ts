@@ -100,6 +100,16 @@ test('on a whole operator, the identities hold, the command prints, and a reader
   for (const text of [...recipes, ...REPORTS.map((report) => reportQuery(report).text)])
     expect.soft((await reader.unsafe(text)).length, text).toBeGreaterThan(0)
 
+  await sql.begin(async (tx) => {
+    await tx.unsafe(`create role ${name}_own; grant ${name}_own to current_user; grant usage on schema reports to ${name}_own;
+      grant select on all tables in schema reports to ${name}_own; set local role ${name}_own`)
+    for (const { name: view } of REPORTS)
+      expect(
+        (await tx.unsafe(`select * from reports.${view}`)).length,
+        `${view}, with no other rights`,
+      ).toBeGreaterThan(0)
+  })
+
   const lane = (await open(url)).sql
   const page = async (options) => JSON.parse(await printed(lane, 'json', reportQuery(findReport('rent_roll'), options)))
   const sort = { column: 'monthly_rent', descending: true }

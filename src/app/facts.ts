@@ -2,8 +2,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Database } from '../db/client.ts'
+import { READ_ONLY } from '../db/retry.ts'
 import { catchUp, keepFactsFresh, rebuildWhereDue } from '../reports/facts.ts'
-import { describeError, Failure } from '../support/errors.ts'
+import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import type { Lifetime } from './lifetime.ts'
 
@@ -46,7 +47,7 @@ export function tryForFreshFacts({ database, lifetime, log }: Context): Promise<
   return catchUp(database.sql, AbortSignal.any([lifetime.signal, patience])).catch((error: unknown) => {
     const gaveUp = error instanceof Error && error.cause === patience.reason && patience.aborted
     if (gaveUp) log.warn('Another process is still updating the reports, so they may be behind the mirror.')
-    else if (!lifetime.signal.aborted) log.warn(describeFailure(error))
+    else if (!lifetime.signal.aborted && errorCode(error) !== READ_ONLY) log.warn(describeFailure(error))
   })
 }
 

@@ -21,10 +21,11 @@ select id as connection_id, time_zone, reports_base.local_day(now(), time_zone) 
 from unitmirror.connections;
 
 -- These two are in PL/pgSQL so that the planner believes `rows`. It expects a thousand from generate_series.
+-- They must name nothing of ours, since a login may have rights on the schema reports alone.
 create or replace function reports_base.months(first_day date, last_day date) returns setof date
 language plpgsql immutable strict parallel safe rows 10 as $$
 declare
-  month date := reports_base.month_of(first_day);
+  month date := date_trunc('month', first_day::timestamp);
 begin
   while month <= last_day loop
     return next month;

@@ -61,7 +61,10 @@ do $$
 declare
   target regclass;
 begin
-  for target in select oid from pg_class where relnamespace = 'reports_facts'::regnamespace and relkind = 'r' and relname <> 'stale' loop
+  for target in select oid from pg_class where relnamespace = 'reports_facts'::regnamespace and relkind = 'r' loop
+    -- They have no keys, and a publication of all tables would otherwise refuse every delete.
+    execute format('alter table %s replica identity full', target);
+    continue when target = 'reports_facts.stale'::regclass;
     execute format('create or replace trigger analyze_if_grown after insert on %s
       for each statement execute function reports_base.analyze_after_insert()', target);
   end loop;
