@@ -21,12 +21,21 @@ function describeFailure(error: unknown): string {
   return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
 }
 
+/** A rebuild is one long statement, which Ctrl-C should not have to wait for. */
+async function unlessStopped(lifetime: Lifetime, work: Promise<unknown>): Promise<void> {
+  await Promise.race([work, lifetime.stopped()])
+  lifetime.signal.throwIfAborted()
+}
+
 /** A failure is told by whatever needs the facts next: a worker, `status`, or the command itself. */
-export async function rebuildAtStart({ database, log }: Context, isServer: boolean): Promise<void> {
+export async function rebuildAtStart({ database, log, lifetime }: Context, isServer: boolean): Promise<void> {
   const rebuilt = rebuildWhereDue(database.sql, (connection) =>
     log.info({ connection }, "Working out the reports' figures from the mirror"),
   ).catch((error: unknown) => log.debug(describeFailure(error)))
-  await (isServer ? Promise.race([rebuilt, sleep(PATIENCE_MS, undefined, { ref: false })]) : rebuilt)
+  await unlessStopped(
+    lifetime,
+    isServer ? Promise.race([rebuilt, sleep(PATIENCE_MS, undefined, { ref: false })]) : rebuilt,
+  )
 }
 
 /** Returns the function that ends it. */
@@ -36,7 +45,7 @@ export function followMirror({ database, log }: Context): () => void {
 }
 
 export async function requireFreshFacts({ database, lifetime }: Context): Promise<void> {
-  await catchUp(database.sql, lifetime.signal).catch((error: unknown) => {
+  await unlessStopped(lifetime, catchUp(database.sql, lifetime.signal)).catch((error: unknown) => {
     throw new Failure(`${describeFailure(error)} Nothing is lost. Mend that, then run the command again.`)
   })
 }

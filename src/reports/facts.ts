@@ -33,12 +33,18 @@ async function refresh(sql: Sql, connection: string): Promise<boolean> {
   return onlyRow(await patient<{ done: boolean }[]>`select reports_base.refresh_facts(${connection}) as done`).done
 }
 
-/** Returns once the facts hold every change that was stored before the call. */
+/** Returns once the facts hold every change that was stored before the call. One connection's failure stops no other. */
 export async function catchUp(sql: Sql, signal: AbortSignal, only?: string): Promise<void> {
+  const failures: unknown[] = []
   for (const { connection } of await readBacklogs(sql)) {
     if (connection !== (only ?? connection)) continue
-    while (!(await refresh(sql, connection))) await sleep(PAUSE_MS / 10, undefined, { signal })
+    try {
+      while (!(await refresh(sql, connection))) await sleep(PAUSE_MS / 10, undefined, { signal })
+    } catch (error) {
+      failures.push(error)
+    }
   }
+  if (failures.length > 0) throw failures[0]
 }
 
 /** After an upgrade or a change of time zone, the reports are empty until this is done. */

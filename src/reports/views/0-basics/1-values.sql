@@ -32,7 +32,8 @@ language sql immutable parallel safe
 return case when abs(tax) < abs(amount) and tax * amount >= 0
   then trim_scale(round(case included when true then -tax when false then tax end / nullif(amount, 0), 15)) end;
 comment on function reports_base.tax_ratio is
-  'Tax over the stated price. It is negative where the price includes the tax: -1/6 for VAT at 20%, against 0.2 on top.';
+  'Tax over the stated price. It is negative where the price includes the tax: -1/6 for VAT at 20%, against 0.2 on '
+  'top.';
 
 create or replace function reports_base.without_tax(price numeric, ratio numeric) returns numeric
 language sql immutable parallel safe

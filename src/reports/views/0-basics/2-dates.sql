@@ -58,27 +58,32 @@ language sql immutable parallel safe
 return case when periods_per_year > 12 then make_interval(weeks => 52 / periods_per_year)
   else make_interval(months => 12 / periods_per_year) end;
 
-create or replace function reports_base.first_renewal(renews_on date, periods_per_year integer, earliest date) returns date
+create or replace function reports_base.first_renewal(renews_on date, periods_per_year integer, earliest date)
+returns date
 language plpgsql immutable strict parallel safe as $$
 declare
   length interval := reports_base.period_length(periods_per_year);
   -- Just short of the answer. Counting from one fixed day keeps a renewal on the 31st from drifting to the 28th.
-  periods integer := floor((earliest - renews_on) * periods_per_year / case when periods_per_year > 12 then 364 else 365.25 end) - 1;
+  periods integer := floor((earliest - renews_on) * periods_per_year / case when periods_per_year > 12 then 364
+    else 365.25 end) - 1;
 begin
   while (renews_on + periods * length)::date < earliest loop
     periods := periods + 1;
   end loop;
   return renews_on + periods * length;
 end $$;
-comment on function reports_base.first_renewal is 'The first day, from earliest on, of a cycle that renews on renews_on.';
+comment on function reports_base.first_renewal
+  is 'The first day, from earliest on, of a cycle that renews on renews_on.';
 
 create or replace function reports_base.share_before(day date, first_day date, end_day date) returns numeric
 language sql immutable parallel safe
-return case when day <= first_day then 0 when day < end_day then (day - first_day)::numeric / (end_day - first_day) else 1 end;
+return case when day <= first_day then 0 when day < end_day then (day - first_day)::numeric / (end_day - first_day)
+  else 1 end;
 comment on function reports_base.share_before is 'How much of the days from first_day up to end_day lies before a day.';
 
 -- A day either way is allowed for, since a change of the clocks can move a renewal across midnight.
-create or replace function reports_base.periods_per_year_of(first_day date, end_day date, expected integer) returns integer
+create or replace function reports_base.periods_per_year_of(first_day date, end_day date, expected integer)
+returns integer
 language sql immutable
 return case
   when abs(end_day - (first_day + reports_base.period_length(expected))::date) <= 1 then expected
@@ -89,4 +94,5 @@ return case
   when end_day - first_day between 181 and 184 then 2
   when end_day - first_day between 365 and 366 then 1
 end;
-comment on function reports_base.periods_per_year_of is 'The billing period that some days of service show, or null if they fit none.';
+comment on function reports_base.periods_per_year_of
+  is 'The billing period that some days of service show, or null if they fit none.';

@@ -32,14 +32,17 @@ from (values
   lateral (values ('stora', stora::text[]), ('storedge', storedge::text[])) as vendors (source, resources)
 where resources is not null;
 comment on view reports_base.subjects is
-  'The lists on which each subject of the reports rests. A subject that a vendor cannot supply has no row, and is never known.';
+  'The lists on which each subject of the reports rests. A subject that a vendor cannot supply has no row, and is '
+  'never known.';
 
 create or replace view reports_base.scopes as
 select c.id as connection_id, c.source, coalesce(l.scope, '') as scope,
   coalesce(array_agg(l.resource) filter (where l.last_success_at is not null), '{}') as read_lists,
   -- A list that has only just been read may still be on its way into the facts.
   coalesce(array_agg(l.resource) filter (where l.last_success_at is not null
-    and (oldest.since is null or f.connection_id is not null and oldest.since > coalesce(l.first_success_at, '-infinity'))), '{}') as derived_lists
+    and (oldest.since is null
+      or f.connection_id is not null and oldest.since > coalesce(l.first_success_at, '-infinity'))),
+        '{}') as derived_lists
 from unitmirror.connections c
 left join reports_facts.connections f on f.connection_id = c.id
 left join lateral (
@@ -58,9 +61,10 @@ select connection_id, scope, subject, resource, resource = any (read_lists) as i
   resource = any (derived_lists) as is_derived
 from reports_base.scopes join reports_base.subjects using (source), unnest(resources) as resource;
 
--- It runs as its owner because readers cannot see the connections.
+-- It runs as its owner because readers cannot see the connections. Not being parallel safe, it also keeps each report
+-- in one process: starting another takes longer than a small operator's whole report.
 create or replace function reports_base.known_subjects() returns jsonb
-language sql stable parallel safe security definer
+language sql stable security definer
 begin atomic
   select jsonb_object_agg(connection_id, scopes) from (
     select connection_id, jsonb_object_agg(scope, array(
@@ -70,13 +74,14 @@ begin atomic
 end;
 
 create or replace function reports_base.known_at(connection_id text, site_id text) returns table (known jsonb)
-language sql stable parallel safe rows 1
+language sql stable rows 1
 begin atomic
   -- The innermost select runs once for a query, and the CTEs once for a row.
   with connection as materialized (select (select reports_base.known_subjects()) -> connection_id as scopes),
-    site as materialized (select coalesce(scopes -> '', scopes -> site_id) as known from connection)
+  site as materialized (select coalesce(scopes -> '', scopes -> site_id) as known from connection)
   select known from site where known is not null;
 end;
 comment on function reports_base.known_at is
-  'The subjects that are known at a site. Join it to a report''s rows, and write: case when known ? ''debts'' then ... end. '
+  'The subjects that are known at a site. Join it to a report''s rows, and write: case when known ? ''debts'' then '
+    '... end. '
   'It gives no row, and so drops the report''s, where the site is no longer kept up to date.';

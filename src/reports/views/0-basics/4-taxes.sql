@@ -37,7 +37,8 @@ begin atomic
   order by kind, ongoing_votes desc, rate_votes desc, votes desc, tax_ratio;
 end;
 
-create or replace function reports_base.tax_of(connection text, subscription text, site text, line_kind text, until timestamptz)
+create or replace function reports_base.tax_of(connection text, subscription text, site text, line_kind text,
+  until timestamptz)
 returns table (tax_ratio numeric, tax_basis text) language sql stable
 begin atomic
   (select tax_ratio, 'subscription' from reports_base.billed_tax_ratios(connection, subscription)
@@ -47,7 +48,8 @@ begin atomic
   select tax_ratio, 'subscription' from reports_facts.taxes
   where (connection_id, subscription_id, kind) = (connection, subscription, line_kind)
   union all
-  select tax_ratio, 'site' from reports_facts.site_taxes where (connection_id, site_id, kind) = (connection, site, line_kind)
+  select tax_ratio, 'site' from reports_facts.site_taxes
+  where (connection_id, site_id, kind) = (connection, site, line_kind)
   union all
   select null, 'unknown'
   limit 1;

@@ -102,5 +102,6 @@ begin atomic
     select left(raw->'site'->>'id', 255), raw->'unit_type'->>'id', raw->>'status', valid_from, valid_to
     from unitmirror.past_versions where (connection_id, resource, id) = (connection, 'units', unit) and not deleted
   ) as v
-  left join reports_base.stora_sizes t on (t.connection_id, t.unit_type_id) = (connection, v.unit_type_id) and not t.is_deleted;
+  left join reports_base.stora_sizes t on (t.connection_id, t.unit_type_id) = (connection, v.unit_type_id)
+    and not t.is_deleted;
 end;

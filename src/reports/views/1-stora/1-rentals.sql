@@ -17,7 +17,8 @@ begin atomic
   select valid_from, sequence, raw from unitmirror.past_versions
   where (connection_id, resource, id) = (connection, 'subscriptions', subscription) and not deleted
   union all
-  select synced_at - sync_delay, null, raw from stora.subscriptions where (connection_id, id) = (connection, subscription);
+  select synced_at - sync_delay, null, raw from stora.subscriptions
+  where (connection_id, id) = (connection, subscription);
 end;
 
 -- The first version that shows the cancellation dates it, so that no later edit moves it.
@@ -26,7 +27,8 @@ language sql stable
 begin atomic
   select least(reports_base.plausible(reports_base.instant_in(raw->>'updated_at'), valid_from), valid_from)
   from (
-    select *, every(coalesce(raw->'cancelled' = 'true', false)) over (order by valid_from desc, sequence desc) as for_good
+    select *, every(coalesce(raw->'cancelled' = 'true', false))
+      over (order by valid_from desc, sequence desc) as for_good
     from reports_base.stora_subscription_versions(connection, subscription)
   ) as versions
   where for_good order by valid_from, sequence limit 1;
@@ -40,9 +42,11 @@ begin atomic
       coalesce(s.tenancy_id, (select min(id) from stora.tenancies
         where (connection_id, subscription_id) = (c.connection_id, subscription) and deleted_at is null)) as rental_id,
       coalesce(reports_base.plausible(s.starts_at, s.synced_at), reports_base.plausible(s.created_at, s.synced_at),
-        (select min(valid_from) from reports_base.stora_subscription_versions(c.connection_id, subscription))) as begins_at
+        (select min(valid_from) from reports_base.stora_subscription_versions(c.connection_id,
+          subscription))) as begins_at
     from (
-      select site_id, contact_id, tenancy_id, status, billing_period, cancelled, starts_at, ends_at, created_at, synced_at
+      select site_id, contact_id, tenancy_id, status, billing_period, cancelled, starts_at, ends_at, created_at,
+        synced_at
       from stora.subscriptions where (connection_id, id) = (c.connection_id, subscription) and deleted_at is null
     ) as s
   )
@@ -75,14 +79,16 @@ create or replace function reports_base.stora_prices(connection text, subscripti
 returns setof reports_facts.prices language sql stable
 begin atomic
   with versions as materialized (
-    select valid_from, sequence, raw->'line_items' as lines, raw->>'billing_period' as period, raw->>'updated_at' as updated
+    select valid_from, sequence, raw->'line_items' as lines, raw->>'billing_period' as period,
+      raw->>'updated_at' as updated
     from reports_base.stora_subscription_versions(connection, subscription)
   ), changes as (
     -- Every billing cycle makes a version, and few of them change a price.
     select valid_from, sequence, lines, period,
       -- When Stora says that it changed, or else when we saw it.
       case when is_first then '-infinity' else least(
-        reports_base.plausible(reports_base.instant_in(nullif(updated, updated_before)), valid_from), valid_from) end as at
+        reports_base.plausible(reports_base.instant_in(nullif(updated, updated_before)), valid_from),
+          valid_from) end as at
     from (
       select *, row_number() over earlier = 1 as is_first, lag(updated) over earlier as updated_before,
         (lines, period) is distinct from (lag(lines) over earlier, lag(period) over earlier) as differs
@@ -103,7 +109,8 @@ begin atomic
     upper(left(line->'price'->>'currency', 100)) as currency,
     reports_base.number_in(line->'price'->'amount') as price_minor,
     (select area_sq_ft from reports_base.stora_sizes
-      where line->>'type' = 'unit_type' and (connection_id, unit_type_id) = (connection, line->'item'->>'id')) as area_sq_ft
+      where line->>'type' = 'unit_type'
+        and (connection_id, unit_type_id) = (connection, line->'item'->>'id')) as area_sq_ft
   from spans
   left join jsonb_array_elements(case when jsonb_typeof(lines) = 'array' then lines end) as line on true
   where at < until;

@@ -1,5 +1,6 @@
 -- Stora does not say whether amount_due falls as payments arrive, so each invoice's own figures decide.
-create or replace function reports_base.stora_settlement(status text, total numeric, due numeric, paid numeric, credited numeric)
+create or replace function reports_base.stora_settlement(status text, total numeric, due numeric, paid numeric,
+  credited numeric)
 returns table (due_minor numeric, paid_minor numeric, unpaid_minor numeric) language sql immutable
 begin atomic
   with whole as materialized (
@@ -48,7 +49,8 @@ begin atomic
       when subscription is null or not has_period then 'other'
       -- Such as boxes sold with the first month.
       when accounting_code <> first_value(accounting_code) over (
-        order by (shown_kind = 'rent') is true desc, shown_kind is null desc, price_minor desc nulls last, position) then 'other'
+        order by (shown_kind = 'rent') is true desc, shown_kind is null desc, price_minor desc nulls last, position)
+          then 'other'
       else 'rent' end),
     description, coalesce(proration, false), coalesce(quantity, 1), price_minor * coalesce(quantity, 1),
     coalesce(discount_total_minor, 0), tax_minor, total_minor,
@@ -58,7 +60,8 @@ begin atomic
 end;
 
 -- Stripe counts periods in UTC, and after a short month goes back to the day on which the subscription began.
-create or replace function reports_base.stora_renewal_after(at timestamptz, periods_per_year integer, began_at timestamptz)
+create or replace function reports_base.stora_renewal_after(at timestamptz, periods_per_year integer,
+  began_at timestamptz)
 returns timestamptz language plpgsql immutable as $$
 declare
   start timestamp := at at time zone 'UTC';
@@ -80,18 +83,23 @@ begin atomic
   select coalesce((
     select reports_base.periods_per_year_of(starts_at::date, next.period_end::date, p.periods_per_year)
     from stora.invoices next
-    where issued_at < c.prices_begin and (next.connection_id, next.subscription_id, next.period_start) = (c.connection_id, subscription, starts_at)
-      and next.period_end < c.prices_begin and next.period_end < coalesce(next.finalized_at, next.created_at) + interval '1 day'
+    where issued_at < c.prices_begin
+      and (next.connection_id, next.subscription_id, next.period_start) = (c.connection_id, subscription, starts_at)
+      and next.period_end < c.prices_begin
+        and next.period_end < coalesce(next.finalized_at, next.created_at) + interval '1 day'
       and next.deleted_at is null and not exists (
-        select from stora.invoice_line_items where (connection_id, invoice_id) = (c.connection_id, next.id) and proration)
+        select from stora.invoice_line_items
+        where (connection_id, invoice_id) = (c.connection_id, next.id) and proration)
     order by next.period_end desc limit 1), p.periods_per_year)
   from reports_facts.prices p
-  where (p.connection_id, p.subscription_id) = (c.connection_id, subscription) and p.valid_to > issued_at + interval '5 minutes'
+  where (p.connection_id, p.subscription_id) = (c.connection_id, subscription)
+    and p.valid_to > issued_at + interval '5 minutes'
   order by p.valid_to limit 1;
 end;
 
 -- An invoice's line has no link to a unit type, but its description may hold the type's name.
-create or replace function reports_base.stora_units_named(c reports_facts.connections, i reports_facts.invoices, usual_items text[])
+create or replace function reports_base.stora_units_named(c reports_facts.connections, i reports_facts.invoices,
+  usual_items text[])
 returns table (items text[], area_sq_ft numeric) language sql stable
 begin atomic
   select array_agg(distinct named.unit_type_id order by named.unit_type_id), sum(l.quantity * named.area_sq_ft)

@@ -29,12 +29,16 @@ begin atomic
   )
   select
     c.connection_id, invoice, coalesce(i.site_id, n.site_id), coalesce(n.currency, i.currency), i.state,
-    case when coalesce(n.status, '') not in ('issued', 'void', 'voided') or n.total is null or n.currency <> i.currency then 'unknown'
-      when n.type = 'post_payment' or n.type is null and i.paid_day <= reports_base.local_day(n.created_at, c.time_zone) then 'refunded' else 'credited' end as kind,
+    case when coalesce(n.status, '') not in ('issued', 'void', 'voided') or n.total is null
+      or n.currency <> i.currency then 'unknown'
+      when n.type = 'post_payment'
+        or n.type is null and i.paid_day <= reports_base.local_day(n.created_at, c.time_zone) then 'refunded'
+          else 'credited' end as kind,
     reports_base.local_day(step.at, c.time_zone) as day, false as undated, step.sign * n.total as amount_minor,
     -step.sign * (n.total - n.net) as tax_minor, -step.sign * d.deposit as deposit_minor,
     -step.sign * (n.net - d.deposit) as net_minor,
-    -step.sign * round((n.net - d.deposit) * i.rent_minor / nullif(i.total_minor - i.tax_minor - i.deposit_minor, 0), 8) as rent_minor,
+    -step.sign * round((n.net - d.deposit) * i.rent_minor / nullif(i.total_minor - i.tax_minor - i.deposit_minor, 0),
+      8) as rent_minor,
     null::numeric as discount_minor, i.first_day, i.end_day, n.id, not n.is_void as stands,
     case when not n.is_void then reports_base.sentences(
       case when n.status is distinct from 'issued' then format('Credit note has the unknown status %L', n.status) end,
@@ -55,6 +59,18 @@ begin atomic
   where step.at is not null and (not n.is_void or n.issued_until is not null);
 end;
 
+create or replace function reports_base.was_there_at_first(c reports_facts.connections, i reports_facts.invoices,
+  first_seen_at timestamptz)
+returns boolean language plpgsql stable as $$
+begin
+  return coalesce(i.issued_at < c.invoices_begin, false) and not exists (
+    select from unitmirror.lists
+    where (connection_id, resource) = (c.connection_id, 'invoices') and scope in ('', i.site_id)
+      and first_success_at > 'epoch' and first_success_at < first_seen_at);
+end $$;
+comment on function reports_base.was_there_at_first is
+  'Whether an invoice came with the first sync, so that history cannot date what had already happened to it.';
+
 create or replace function reports_base.stora_invoice_steps(c reports_facts.connections, i reports_facts.invoices)
 returns table (is_first boolean, day date, paid_day date, undated boolean, at_issue_from_account numeric, paid numeric,
   written_off numeric, from_account numeric, voids integer)
@@ -62,7 +78,8 @@ language sql stable
 begin atomic
   with versions as materialized (
     select synced_at - sync_delay as valid_from, null::bigint as sequence, status, amount_due_minor::numeric as due,
-      coalesce(amount_paid_minor, 0)::numeric as paid, coalesce(pre_payment_credit_notes_amount_minor, 0)::numeric as credited,
+      coalesce(amount_paid_minor, 0)::numeric as paid,
+      coalesce(pre_payment_credit_notes_amount_minor, 0)::numeric as credited,
       reports_base.plausible(paid_at, synced_at) as paid_at, reports_base.plausible(voided_at, synced_at) as voided_at
     from stora.invoices where (connection_id, id) = (c.connection_id, i.invoice_id)
     union all
@@ -102,7 +119,8 @@ begin atomic
     reports_base.local_day(paid_at, c.time_zone), shown.at < valid_from, at_issue_from_account,
     paid, written_off, from_account, voids
   from differences,
-    lateral (select case when is_first and reports_base.was_there_at_first(c, i, valid_from) then i.issued_at else valid_from end as at) as shown;
+    lateral (select case when is_first and reports_base.was_there_at_first(c, i, valid_from) then i.issued_at
+      else valid_from end as at) as shown;
 end;
 
 create or replace function reports_base.stora_entries(c reports_facts.connections, invoice text)
@@ -110,17 +128,20 @@ returns setof reports_facts.entries language sql stable
 begin atomic
   with invoices as materialized (
     select * from reports_facts.invoices
-    where (connection_id, invoice_id) = (c.connection_id, invoice) and state in ('open', 'paid', 'void', 'uncollectible')
+    where (connection_id, invoice_id) = (c.connection_id, invoice)
+      and state in ('open', 'paid', 'void', 'uncollectible')
   ), credits as materialized (
     select * from reports_base.stora_credit_entries(c, invoice)
   ), steps as materialized (
     select s.* from reports_facts.invoices i, reports_base.stora_invoice_steps(c, i) s
-    where (i.connection_id, i.invoice_id) = (c.connection_id, invoice) and i.state in ('open', 'paid', 'void', 'uncollectible')
+    where (i.connection_id, i.invoice_id) = (c.connection_id, invoice)
+      and i.state in ('open', 'paid', 'void', 'uncollectible')
   ), voids as materialized (
     -- A void takes back what credit notes have left.
     select s.day, s.voids as sign, credited.* from steps s, lateral (
       select coalesce(sum(amount_minor), 0) as amount, coalesce(sum(tax_minor), 0) as tax,
-        coalesce(sum(deposit_minor), 0) as deposit, coalesce(sum(amount_minor) filter (where kind = 'refunded'), 0) as refunded
+        coalesce(sum(deposit_minor), 0) as deposit,
+        coalesce(sum(amount_minor) filter (where kind = 'refunded'), 0) as refunded
       from credits where kind <> 'unknown' and day <= s.day
     ) as credited
     where s.voids <> 0
@@ -155,7 +176,8 @@ begin atomic
   select * from credits
   union all
   select c.connection_id, invoice, site_id, currency, state, kind, day, false, amount, tax, deposit,
-    case kind when 'billed' then amount else -amount end - tax - deposit, rent, discount, first_day, end_day, null, null, null
+    case kind when 'billed' then amount else -amount end - tax - deposit, rent, discount, first_day, end_day, null,
+      null, null
   from invoices, sales
   union all
   select c.connection_id, invoice, place.site_id, place.currency, null, kind, day, undated, amount,
@@ -168,7 +190,8 @@ create or replace function reports_base.stora_debts(connection text, owner text)
 returns setof reports_facts.debts language sql stable
 begin atomic
   select connection, owner, i.site_id, i.currency, i.customer_id,
-    (select rental_id from reports_facts.subscriptions where (connection_id, subscription_id) = (connection, i.subscription_id)),
+    (select rental_id from reports_facts.subscriptions
+      where (connection_id, subscription_id) = (connection, i.subscription_id)),
     case when i.state = 'open' then 'owed' else 'unknown' end, i.issued_day, i.unpaid_minor,
     timestamptz '-infinity', timestamptz 'infinity'
   from reports_facts.invoices i

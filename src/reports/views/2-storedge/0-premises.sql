@@ -12,14 +12,16 @@ end;
 create or replace view reports_base.storedge_sites as
 select connection_id, site_id, min(site_name) as site_name, min(currency) as currency
 from (
-  select connection_id, facility_id as site_id, name as site_name, null as currency from storedge.facilities where deleted_at is null
+  select connection_id, facility_id as site_id, name as site_name, null as currency from storedge.facilities
+  where deleted_at is null
   union all
   select connection_id, facility_id, null, currency from storedge.units where deleted_at is null
 ) as named
 group by connection_id, site_id;
 
 create or replace view reports_base.storedge_usual_prices as
-select connection_id, id as item_id, currency, coalesce(price_minor, standard_rate_minor)::numeric * 12 as yearly_list_minor
+select connection_id, id as item_id, currency,
+  coalesce(price_minor, standard_rate_minor)::numeric * 12 as yearly_list_minor
 from storedge.units where deleted_at is null;
 
 create or replace function reports_base.storedge_unit(connection text, unit text)
@@ -60,7 +62,8 @@ begin atomic
     union all
     select reports_base.storedge_unit_state(p.raw->>'status', p.raw->'unrentable' = 'true'),
       coalesce(reports_base.number_in(p.raw->'area'), u.area, u.width * u.length), p.valid_from, p.valid_to
-    from unitmirror.past_versions p where (p.connection_id, p.resource, p.id) = (connection, 'units', unit) and not p.deleted
+    from unitmirror.past_versions p
+    where (p.connection_id, p.resource, p.id) = (connection, 'units', unit) and not p.deleted
   ) as version
   where (u.connection_id, u.id) = (connection, unit);
 end;

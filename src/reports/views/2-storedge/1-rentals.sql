@@ -26,7 +26,8 @@ begin atomic
     coalesce(reports_base.plausible(l.closed_on, l.synced_at), case when not l.active then (
       -- The first version that shows it closed dates that, so that no later edit moves it.
       select min(valid_from) from (
-        select valid_from, every(coalesce(raw->'active' = 'false', false)) over (order by valid_from desc, sequence desc) as for_good
+        select valid_from, every(coalesce(raw->'active' = 'false', false))
+          over (order by valid_from desc, sequence desc) as for_good
         from reports_base.storedge_ledger_versions(c.connection_id, ledger)
       ) as versions where for_good
     ) end, 'infinity') as ends_at,
@@ -56,10 +57,12 @@ begin atomic
     select valid_from, sequence, unit_id, rate, insured, premium,
       -- When storEDGE says that it changed, or else when we saw it.
       case when is_first then '-infinity' else least(
-        reports_base.plausible(reports_base.instant_in(nullif(changed_on, changed_before)), valid_from), valid_from) end as at
+        reports_base.plausible(reports_base.instant_in(nullif(changed_on, changed_before)), valid_from),
+          valid_from) end as at
     from (
       select *, row_number() over earlier = 1 as is_first, lag(changed_on) over earlier as changed_before,
-        (unit_id, rate, insured, premium)::text is distinct from lag((unit_id, rate, insured, premium)::text) over earlier as differs
+        (unit_id, rate, insured, premium)::text is distinct from lag((unit_id, rate, insured, premium)::text)
+          over earlier as differs
       from versions window earlier as (order by valid_from, sequence)
     ) as compared
     where differs
@@ -71,7 +74,8 @@ begin atomic
   select connection, ledger, at, until, 12, line.kind, line.item_id, 1, l.currency, round(100 * line.price), line.area
   from storedge.ledgers l, spans, lateral (
     select 'rent', spans.unit_id, rate,
-      (select coalesce(area, width * length) from storedge.units where (connection_id, id) = (connection, spans.unit_id))
+      (select coalesce(area, width * length) from storedge.units
+        where (connection_id, id) = (connection, spans.unit_id))
     union all
     select 'protection', null, premium, null where insured
   ) as line (kind, item_id, price, area)
@@ -81,7 +85,8 @@ end;
 create or replace function reports_base.storedge_rental(c reports_facts.connections, ledger text)
 returns setof reports_facts.rentals language sql stable
 begin atomic
-  select connection_id, owner_id, site_id, currency, rental_id, customer_id, starts_at, ends_at, nullif(ends_at, 'infinity'),
+  select connection_id, owner_id, site_id, currency, rental_id, customer_id, starts_at, ends_at,
+    nullif(ends_at, 'infinity'),
     (select min(valid_from) from reports_base.storedge_ledger_versions(c.connection_id, ledger)), null
   from reports_facts.subscriptions
   where (connection_id, subscription_id) = (c.connection_id, ledger);

@@ -4,27 +4,32 @@ create or replace function reports_base.storedge_bills(c reports_facts.connectio
 returns table (id text, day date, total_minor bigint) language sql stable
 begin atomic
   select id, reports_base.local_day(coalesce(reports_base.plausible(due_on, synced_at),
-    reports_base.plausible((finalized_on + time '12:00') at time zone c.time_zone, synced_at)), c.time_zone), total_minor
+    reports_base.plausible((finalized_on + time '12:00') at time zone c.time_zone, synced_at)), c.time_zone),
+      total_minor
   from storedge.invoices
   where (connection_id, ledger_id) = (c.connection_id, ledger) and deleted_at is null and voided is not true
     and status is distinct from 'draft' and total_minor > 0;
 end;
 
 create or replace function reports_base.storedge_debts_on(c reports_facts.connections, owner text, as_of date)
-returns table (site_id text, currency text, customer_id text, rental_id text, kind text, due_day date, balance_minor numeric)
+returns table (site_id text, currency text, customer_id text, rental_id text, kind text, due_day date,
+  balance_minor numeric)
 language sql stable
 begin atomic
   with ledgers as materialized (
     select s.site_id, s.currency, s.customer_id, s.rental_id, l.current_account_balance_minor::numeric as balance,
       case when reports_base.plausible(l.paid_through, l.synced_at) is not null then l.paid_through end as paid_through,
       greatest(as_of, reports_base.local_day(l.synced_at, c.time_zone)) as known_on,
-      sum(l.current_account_balance_minor) over (partition by s.site_id, s.currency, coalesce(s.customer_id, s.rental_id)) as tenant_owes
+      sum(l.current_account_balance_minor)
+        over (partition by s.site_id, s.currency, coalesce(s.customer_id, s.rental_id)) as tenant_owes
     from reports_facts.subscriptions s
     join storedge.ledgers l on (l.connection_id, l.id) = (c.connection_id, s.subscription_id)
-    where (s.connection_id, s.owner_id) = (c.connection_id, owner) and l.current_account_balance_minor is distinct from 0
+    where (s.connection_id, s.owner_id) = (c.connection_id, owner)
+      and l.current_account_balance_minor is distinct from 0
   ), bills as materialized (
     -- Payments settle the oldest invoices first, so a balance lies on the newest that have fallen due.
-    select l.rental_id, b.*, sum(b.total_minor) over (partition by l.rental_id order by b.day desc, b.id) - b.total_minor as newer
+    select l.rental_id, b.*, sum(b.total_minor)
+      over (partition by l.rental_id order by b.day desc, b.id) - b.total_minor as newer
     from ledgers l, reports_base.storedge_bills(c, l.rental_id) b
     where l.balance > 0 and (b.day <= l.known_on
       -- Where rent is paid up to date, a balance that covers the next invoice must be that one.
@@ -67,13 +72,15 @@ begin atomic
     union
     select later.day from reports_facts.subscriptions s
     join storedge.ledgers l on (l.connection_id, l.id) = (c.connection_id, s.subscription_id)
-    cross join lateral (select day from reports_base.storedge_bills(c, l.id) union all select l.paid_through + 1) as later
+    cross join lateral (select day
+      from reports_base.storedge_bills(c, l.id) union all select l.paid_through + 1) as later
     where (s.connection_id, s.owner_id) = (c.connection_id, owner) and l.current_account_balance_minor > 0
       and later.day > reports_base.local_day(l.synced_at, c.time_zone)
   ), spans as (
     select day, lead(day, 1, 'infinity') over (order by day) as next_day from days
   )
-  select c.connection_id, owner, d.*, day::timestamp at time zone c.time_zone, next_day::timestamp at time zone c.time_zone
+  select c.connection_id, owner, d.*, day::timestamp at time zone c.time_zone,
+    next_day::timestamp at time zone c.time_zone
   from spans, reports_base.storedge_debts_on(c, owner, day) d;
 end;
 
@@ -84,7 +91,8 @@ begin atomic
     select s.site_id, s.currency, coalesce(s.customer_id, s.rental_id) as tenant, v.valid_from,
       b.balance - lag(b.balance, 1, 0) over (partition by s.subscription_id order by v.valid_from, v.sequence) as change
     from reports_facts.subscriptions s, reports_base.storedge_ledger_versions(c.connection_id, s.subscription_id) v,
-      lateral (select coalesce(round(100 * reports_base.number_in(v.raw->'current_account_balance')), 0) as balance) as b
+      lateral (select coalesce(round(100 * reports_base.number_in(v.raw->'current_account_balance')),
+        0) as balance) as b
     where (s.connection_id, s.owner_id) = (c.connection_id, owner)
   ), month_ends as (
     select site_id, currency, tenant, min(valid_from) as at, reports_base.local_month(valid_from, c.time_zone) as month,
@@ -93,6 +101,7 @@ begin atomic
   )
   -- A first step of nothing is kept, since it shows when the record begins.
   select c.connection_id, owner, site_id, currency, at, month, 'ledger_receivables', owed - coalesce(owed_before, 0)
-  from (select *, lag(owed) over (partition by site_id, currency, tenant order by month) as owed_before from month_ends) as compared
+  from (select *, lag(owed) over (partition by site_id, currency, tenant order by month) as owed_before
+    from month_ends) as compared
   where owed is distinct from owed_before;
 end;

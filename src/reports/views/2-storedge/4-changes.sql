@@ -3,9 +3,11 @@ returns table (kind text, id text) language sql stable
 begin atomic
   select 'unit', record where resource = 'units'
   union all
-  select 'subscription', subscription_id from reports_facts.prices where resource = 'units' and (connection_id, item_id) = (connection, record)
+  select 'subscription', subscription_id from reports_facts.prices
+  where resource = 'units' and (connection_id, item_id) = (connection, record)
   union all
-  select 'unit', id from storedge.units where resource = 'unit_types' and (connection_id, unit_type_id) = (connection, record)
+  select 'unit', id from storedge.units
+  where resource = 'unit_types' and (connection_id, unit_type_id) = (connection, record)
   union all
   select 'subscription', record where resource = 'ledgers'
   union all

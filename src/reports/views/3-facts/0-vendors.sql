@@ -39,7 +39,8 @@ begin atomic
   union all select * from reports_base.storedge_unit(c.connection_id, unit) where c.source = 'storedge';
 end;
 comment on function reports_base.unit_of is
-  'status is the vendor''s word. state is available, reserved, occupied, overlocked, repossessed, unavailable or unknown.';
+  'status is the vendor''s word. state is available, reserved, occupied, overlocked, repossessed, unavailable or '
+  'unknown.';
 
 create or replace function reports_base.unit_claims(c reports_facts.connections, unit text)
 returns table (rental_id text, lapses boolean, precedence integer, claimed_at timestamptz) language sql stable
@@ -47,10 +48,12 @@ begin atomic
   select * from reports_base.stora_unit_claims(c.connection_id, unit) where c.source = 'stora'
   union all select * from reports_base.storedge_unit_claims(c.connection_id, unit) where c.source = 'storedge';
 end;
-comment on function reports_base.unit_claims is 'The rentals that may hold a unit. A claim that lapses ends with its rental.';
+comment on function reports_base.unit_claims
+  is 'The rentals that may hold a unit. A claim that lapses ends with its rental.';
 
 create or replace function reports_base.unit_versions(c reports_facts.connections, unit text)
-returns table (site_id text, state text, area_sq_ft numeric, valid_from timestamptz, valid_to timestamptz) language sql stable
+returns table (site_id text, state text, area_sq_ft numeric, valid_from timestamptz,
+  valid_to timestamptz) language sql stable
 begin atomic
   select * from reports_base.stora_unit_versions(c.connection_id, unit) where c.source = 'stora'
   union all select * from reports_base.storedge_unit_versions(c.connection_id, unit) where c.source = 'storedge';
@@ -104,7 +107,8 @@ begin atomic
   select * from reports_base.storedge_balance_steps(c, owner) where c.source = 'storedge';
 end;
 
-create or replace function reports_base.units_named(c reports_facts.connections, i reports_facts.invoices, usual_items text[])
+create or replace function reports_base.units_named(c reports_facts.connections, i reports_facts.invoices,
+  usual_items text[])
 returns table (items text[], area_sq_ft numeric) language sql stable
 begin atomic
   select * from reports_base.stora_units_named(c, i, usual_items);

@@ -2,7 +2,8 @@
 
 create or replace function reports_base.net_prices(c reports_facts.connections, s reports_facts.subscriptions)
 returns table (valid_from timestamptz, valid_to timestamptz, periods_per_year integer, kind text, item_id text,
-  quantity numeric, currency text, net numeric, gross numeric, tax_ratio numeric, list_tax_ratio numeric, tax_basis text)
+  quantity numeric, currency text, net numeric, gross numeric, tax_ratio numeric, list_tax_ratio numeric,
+    tax_basis text)
 language sql stable
 begin atomic
   select greatest(p.valid_from, s.starts_at), least(p.valid_to, s.ends_at), p.periods_per_year, p.kind, p.item_id,
@@ -15,8 +16,10 @@ begin atomic
     case when abs(tax.tax_ratio - site.tax_ratio) < 0.005 then tax.tax_ratio else site.tax_ratio end,
     case when s.prices_exclude_tax then 'excluded' else tax.tax_basis end
   from reports_facts.prices p
-  cross join reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, p.kind, least(p.valid_to, s.ends_at)) as tax
-  left join reports_facts.site_taxes site on (site.connection_id, site.site_id, site.kind) = (c.connection_id, s.site_id, 'rent')
+  cross join reports_base.tax_of(c.connection_id, s.subscription_id, s.site_id, p.kind,
+    least(p.valid_to, s.ends_at)) as tax
+  left join reports_facts.site_taxes site
+    on (site.connection_id, site.site_id, site.kind) = (c.connection_id, s.site_id, 'rent')
   where (p.connection_id, p.subscription_id) = (c.connection_id, s.subscription_id)
     and greatest(p.valid_from, s.starts_at) < least(p.valid_to, s.ends_at);
 end;
@@ -90,14 +93,17 @@ begin atomic
     from reports_facts.charges ch
     join reports_facts.subscriptions s on (s.connection_id, s.subscription_id) = (c.connection_id, ch.subscription_id)
     cross join lateral (values (ch.valid_from, 1), (ch.valid_to, -1)) as edge (at, sign)
-    where (ch.connection_id, ch.owner_id) = (c.connection_id, owner) and isfinite(edge.at) and ch.total_minor is not null
+    where (ch.connection_id, ch.owner_id) = (c.connection_id, owner) and isfinite(edge.at)
+      and ch.total_minor is not null
   ), paired as materialized (
     select e.*, r.old_id, r.at as restarted_at
     from edges e
-    left join reports_facts.restarts r on (r.connection_id, r.owner_id, r.kind) = (c.connection_id, owner, 'subscription')
+    left join reports_facts.restarts r
+      on (r.connection_id, r.owner_id, r.kind) = (c.connection_id, owner, 'subscription')
       and e.subscription_id = case e.kind when 'new' then r.new_id when 'churn' then r.old_id end
   ), steps as (
-    select site_id, currency, at, coalesce(restarted_at, 'infinity') as until, kind, sum(amount) as amount, sum(unknown_tax) as unknown_tax
+    select site_id, currency, at, coalesce(restarted_at, 'infinity') as until, kind, sum(amount) as amount,
+      sum(unknown_tax) as unknown_tax
     from paired group by site_id, currency, subscription_id, at, restarted_at, kind
     union all
     -- Once both halves of a restart have happened, only their difference is left.

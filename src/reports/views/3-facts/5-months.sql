@@ -21,8 +21,10 @@ begin atomic
   union all
   select site_id, currency, reports_base.month_of(day), measure, amount
   from reports_facts.entries, lateral (values
-    (case kind when 'unknown' then 'unknown_records' else kind end, case kind when 'unknown' then 1 else amount_minor end),
-    (case kind when 'billed' then 'undated_lines' when 'from_account_credit' then null else 'undated_records' end, undated::int),
+    (case kind when 'unknown' then 'unknown_records' else kind end,
+      case kind when 'unknown' then 1 else amount_minor end),
+    (case kind when 'billed' then 'undated_lines' when 'from_account_credit' then null else 'undated_records' end,
+      undated::int),
     ('tax', case when kind <> 'unknown' then tax_minor end),
     ('deposits', case when kind <> 'unknown' then deposit_minor end),
     ('net_billed', case when kind <> 'unknown' then net_minor end),
@@ -34,7 +36,8 @@ begin atomic
 
   -- Both spread an entry over its days of service, but the close cannot put any of it before the entry's month.
   union all
-  select site_id, currency, case when measure = 'earned' then greatest(share.month, reports_base.month_of(day)) else share.month end,
+  select site_id, currency,
+    case when measure = 'earned' then greatest(share.month, reports_base.month_of(day)) else share.month end,
     measure, round(amount * share.days / coalesce(end_day - first_day, 1), 8)
   from reports_facts.entries
   left join lateral (

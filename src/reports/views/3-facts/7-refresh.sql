@@ -25,80 +25,34 @@ begin
   end if;
 end $$;
 
-create or replace function reports_base.connection_inputs(stored reports_facts.connections, resources text[], ids text[])
+-- A record begins at its earliest version, so only the changed ones can move that.
+create or replace function reports_base.connection_inputs(stored reports_facts.connections, resources text[],
+  ids text[])
 returns reports_facts.connections language plpgsql stable as $$
 declare
   c reports_facts.connections := stored;
   watched record;
   earliest timestamptz;
 begin
-  for watched in select * from reports_base.watched_tables where source = c.source and dates is not null and resource = any (resources) loop
+  for watched in select * from reports_base.watched_tables
+    where source = c.source and dates is not null and resource = any (resources)
+  loop
     execute format(
       'select min(least(t.synced_at - t.sync_delay, (select min(valid_from) from unitmirror.past_versions p
          where (p.connection_id, p.resource, p.id) = ($1, $2, t.id))))
-       from %I.%I t where t.connection_id = $1 and t.id = any (array(select id from unnest($3, $4) as u (resource, id) where resource = $2))',
+       from %I.%I t where t.connection_id = $1
+         and t.id = any (array(select id from unnest($3, $4) as u (resource, id) where resource = $2))',
       watched.source, watched.resource)
     into earliest using c.connection_id, watched.resource, resources, ids;
     if watched.dates = 'prices' then c.prices_begin := least(c.prices_begin, earliest);
     else c.invoices_begin := least(c.invoices_begin, earliest); end if;
   end loop;
-  select * into c.protection_codes, c.product_codes, c.unit_types_digest from reports_base.catalogue_of(c.connection_id);
+  select * into c.protection_codes, c.product_codes, c.unit_types_digest
+  from reports_base.catalogue_of(c.connection_id);
   return c;
 end $$;
 
-create or replace procedure reports_base.derive_facts(
-  c reports_facts.connections, unit_ids text[], subscription_ids text[], rental_ids text[], invoice_ids text[]
-) language plpgsql as $$
-declare
-  owners text[];
-  more_owners text[];
-  more_invoice_ids text[];
-  billed text[];
-  sites text[];
-begin
-  -- A rental and its subscriptions lend each other their dates, so they are derived together.
-  rental_ids := reports_base.distinct_ids(rental_ids || array(
-    select rental_id from reports_facts.subscriptions where connection_id = c.connection_id and subscription_id = any (subscription_ids)));
-  subscription_ids := reports_base.distinct_ids(subscription_ids || array(
-    select subscription_id from reports_facts.subscriptions where connection_id = c.connection_id and rental_id = any (rental_ids)));
-  if cardinality(subscription_ids) + cardinality(rental_ids) > 0 then
-    owners := reports_base.owners_of_subscriptions(c, subscription_ids);
-    call reports_base.derive_subscriptions(c, subscription_ids, more_invoice_ids);
-    rental_ids := reports_base.distinct_ids(rental_ids || array(
-      select rental_id from reports_facts.subscriptions where connection_id = c.connection_id and subscription_id = any (subscription_ids)));
-    call reports_base.derive_rentals(c, rental_ids, more_owners);
-    owners := owners || more_owners;
-    invoice_ids := reports_base.distinct_ids(invoice_ids || more_invoice_ids);
-    unit_ids := reports_base.distinct_ids(unit_ids
-      || array(select unit_id from unnest(rental_ids) as id, reports_base.units_of(c, id))
-      || array(select unit_id from reports_facts.units where connection_id = c.connection_id and rental_id = any (rental_ids)));
-  end if;
-  if cardinality(unit_ids) > 0 then call reports_base.derive_units(c, unit_ids); end if;
-
-  if cardinality(invoice_ids) > 0 then
-    call reports_base.derive_invoices(c, invoice_ids, more_owners, billed);
-    owners := owners || more_owners;
-    subscription_ids := reports_base.distinct_ids(subscription_ids || billed);
-  end if;
-  if cardinality(subscription_ids) > 0 then
-    call reports_base.derive_taxes(c, subscription_ids, sites);
-    if cardinality(sites) > 0 then
-      subscription_ids := subscription_ids || array(
-        select subscription_id from reports_facts.subscriptions where connection_id = c.connection_id and site_id = any (sites));
-    end if;
-    invoice_ids := array(
-      select invoice_id from reports_facts.invoices where connection_id = c.connection_id and borrows_tax_ratio and site_id = any (sites)
-      union
-      select invoice_id from reports_facts.invoices
-      where connection_id = c.connection_id and subscription_id = any (subscription_ids) and borrows_tax_ratio is true);
-    if cardinality(invoice_ids) > 0 then call reports_base.derive_invoices(c, invoice_ids, more_owners, billed); end if;
-  end if;
-
-  owners := reports_base.distinct_ids(owners || reports_base.owners_of_subscriptions(c, subscription_ids));
-  if cardinality(owners) > 0 then call reports_base.derive_owners(c, owners); end if;
-end $$;
-
--- Every step looks up one record's rows by an index, which the settings hold the planner to whatever the statistics say.
+-- Every step looks up one record's rows by an index. The settings hold the planner to that, whatever the statistics.
 create or replace function reports_base.refresh_facts(connection text) returns boolean language plpgsql
 set timezone = 'UTC' set jit = off set plan_cache_mode = force_generic_plan set enable_seqscan = off
 set enable_bitmapscan = off set enable_memoize = off set max_parallel_workers_per_gather = 0 set work_mem = '32MB' as $$
@@ -122,7 +76,8 @@ begin
 
   select * into before from reports_facts.connections where connection_id = connection;
   c := before;
-  select id, source, time_zone into c.connection_id, c.source, c.time_zone from unitmirror.connections where id = connection;
+  select id, source, time_zone into c.connection_id, c.source, c.time_zone from unitmirror.connections
+  where id = connection;
   if not found then
     call reports_base.clear_facts(connection);
     return true;
@@ -149,22 +104,27 @@ begin
     array_agg(id) filter (where kind = 'rental'), array_agg(id) filter (where kind = 'invoice')
   into unit_ids, subscription_ids, rental_ids, invoice_ids
   from (
-    select distinct a.* from unnest(resources, ids) as mark (resource, id), reports_base.affected(c, mark.resource, mark.id) a
+    select distinct a.* from unnest(resources, ids) as mark (resource, id),
+      reports_base.affected(c, mark.resource, mark.id) a
     where a.id is not null
   ) as affected;
   if c.unit_types_digest is distinct from before.unit_types_digest then
     unit_ids := unit_ids || array(select unit_id from reports_facts.stock_steps where connection_id = connection);
-    subscription_ids := subscription_ids || array(select subscription_id from reports_facts.prices where connection_id = connection);
+    subscription_ids := subscription_ids
+      || array(select subscription_id from reports_facts.prices where connection_id = connection);
     rental_ids := rental_ids || array(select rental_id from reports_facts.rentals where connection_id = connection);
   end if;
   codes := array(
-    select code from unnest(c.protection_codes || c.product_codes || before.protection_codes || before.product_codes) as code
+    select code from unnest(c.protection_codes || c.product_codes || before.protection_codes
+      || before.product_codes) as code
     where (code = any (c.protection_codes), code = any (c.product_codes))
       <> (code = any (before.protection_codes), code = any (before.product_codes)));
   if cardinality(codes) > 0 then
-    invoice_ids := reports_base.distinct_ids(invoice_ids || array(select * from reports_base.invoices_with_codes(connection, codes)));
+    invoice_ids := reports_base.distinct_ids(invoice_ids
+      || array(select * from reports_base.invoices_with_codes(connection, codes)));
   end if;
-  call reports_base.derive_facts(c, reports_base.distinct_ids(unit_ids), subscription_ids, rental_ids, coalesce(invoice_ids, '{}'));
+  call reports_base.derive_facts(c, reports_base.distinct_ids(unit_ids), subscription_ids, rental_ids,
+    coalesce(invoice_ids, '{}'));
   return true;
 end $$;
 comment on function reports_base.refresh_facts is

@@ -25,7 +25,8 @@ begin
   return null;
 end $$;
 
-revoke all on function unitmirror.mark_records_stale, unitmirror.mark_versions_stale, unitmirror.mark_connections_stale from public;
+revoke all on function unitmirror.mark_records_stale, unitmirror.mark_versions_stale, unitmirror.mark_connections_stale
+from public;
 
 do $$
 declare

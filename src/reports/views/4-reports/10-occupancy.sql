@@ -134,5 +134,6 @@ call reports_base.describe('{reports.occupancy, reports.occupancy_by_unit_type}'
   'unknown_status_units', 'Units with a status that the reports do not know. They do not count as occupied.',
   'unpriced_units', 'Units with no usable list price.',
   'unmeasured_units', 'Units with no usable area.',
-  'unknown_rent_units', 'Occupied units whose subscription has an unknown billing period or no price for storage. They add no rent.',
+  'unknown_rent_units', 'Occupied units whose subscription has an unknown billing period or no price for storage. '
+    'They add no rent.',
   'unknown_tax_units', 'Units for which no invoice shows the tax. Their prices stand as stated, and may include it.');

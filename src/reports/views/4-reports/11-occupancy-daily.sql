@@ -21,11 +21,14 @@ from levels l
 cross join reports_base.known_at(l.connection_id, l.site_id)
 left join unitmirror.connections c on c.id = l.connection_id
 left join reports_base.named_sites s using (connection_id, site_id)
-left join unitmirror.lists u on (u.connection_id, u.resource) = (l.connection_id, 'units') and u.scope in ('', l.site_id)
+left join unitmirror.lists u on (u.connection_id, u.resource) = (l.connection_id, 'units')
+  and u.scope in ('', l.site_id)
 -- Where the list was not read on the connection's first day, the mirror held only the units that events had brought.
 cross join lateral (select greatest(first_day, nullif(
-  reports_base.local_day(u.first_success_at, c.time_zone), reports_base.local_day(c.created_at, c.time_zone))) as day) as begins
-cross join reports_base.days(greatest(l.day, begins.day), coalesce(next_day - 1, reports_base.local_day(now(), c.time_zone))) as d (day)
+  reports_base.local_day(u.first_success_at, c.time_zone),
+    reports_base.local_day(c.created_at, c.time_zone))) as day) as begins
+cross join reports_base.days(greatest(l.day, begins.day),
+  coalesce(next_day - 1, reports_base.local_day(now(), c.time_zone))) as d (day)
 where units > 0;
 
 comment on view reports.occupancy_daily is

@@ -12,7 +12,8 @@ with levels as (
   group by connection_id, site_id, currency, month
   window so_far as (partition by connection_id, site_id, currency order by month)
 )
-select connection_id, site_id, currency, m.month, rentals::int, units, area, rent, premium, protected::int, estimated::int,
+select connection_id, site_id, currency, m.month, rentals::int, units, area, rent, premium, protected::int,
+  estimated::int,
   unknown_rent::int, unknown_tax::int, unmeasured::int,
   case when m.month = l.month then new_stays::int else 0 end as new_stays,
   case when m.month = l.month then new_protected::int else 0 end as new_protected,
@@ -21,14 +22,16 @@ select connection_id, site_id, currency, m.month, rentals::int, units, area, ren
 from levels l
 left join reports_base.clocks using (connection_id)
 cross join reports_base.months(l.month, coalesce(next_month - 1, today)) as m (month);
-comment on view reports_base.occupancy_months is 'What was let at each month end, or now for this month. Money is for a year.';
+comment on view reports_base.occupancy_months
+  is 'What was let at each month end, or now for this month. Money is for a year.';
 
 create or replace view reports_base.stock_by_month as
 with days as (
   select s.connection_id, s.site_id, s.day, sum(s.units) as units, sum(s.area) as area,
     s.at <= nullif(l.first_success_at, 'epoch') as at_first_sync
   from reports_facts.stock_steps s
-  left join unitmirror.lists l on (l.connection_id, l.resource) = (s.connection_id, 'units') and l.scope in ('', s.site_id)
+  left join unitmirror.lists l on (l.connection_id, l.resource) = (s.connection_id, 'units')
+    and l.scope in ('', s.site_id)
   group by s.connection_id, s.site_id, s.day, at_first_sync
 ), months as (
   -- The earliest stock that we hold stands for all time before it.
@@ -50,7 +53,8 @@ select
   case when known ?& '{past_prices,units}' then reports_base.percent(o.units, stock.units) end as unit_pct,
   case when known ?& '{past_prices,areas}' then reports_base.percent(o.area, stock.area) end as area_pct,
   case when known ? 'past_prices' then reports_base.major(o.rent / 12, o.currency) end as rent,
-  case when known ?& '{past_prices,unit_types}' then reports_base.per_sq_ft(o.rent, o.area, o.currency) end as rent_per_sq_ft,
+  case when known ?& '{past_prices,unit_types}'
+    then reports_base.per_sq_ft(o.rent, o.area, o.currency) end as rent_per_sq_ft,
   case when known ? 'past_prices' then o.estimated end as estimated_rentals,
   case when known ? 'past_prices' then o.unknown_rent end as unknown_rent_rentals,
   case when known ?& '{past_prices,unit_types}' then o.unmeasured end as unmeasured_rentals,
@@ -69,12 +73,14 @@ call reports_base.describe('{reports.occupancy_by_month}',
   'rentals', 'Rentals that were live at the end of the month.',
   'occupied_units', 'The number of units on their rent lines.',
   'occupied_area', 'The area of those units, in square feet.',
-  'unit_pct', 'Occupied units over all the site''s units at that time, in percent. Before the first sync, over the earliest stock held.',
+  'unit_pct', 'Occupied units over all the site''s units at that time, in percent. Before the first sync, over the '
+    'earliest stock held.',
   'area_pct', 'Occupied area over the area of the same stock, in percent.',
   'rent', 'Their monthly rent at that time, before discounts and without tax.',
   'rent_per_sq_ft', 'A year of that rent for each occupied square foot.',
   'estimated_rentals', 'Rentals with neither an invoice nor history for that time. They have the earliest price held.',
-  'unknown_rent_rentals', 'Rentals with an unknown billing period or a line with no price. What is unknown adds no rent.',
+  'unknown_rent_rentals', 'Rentals with an unknown billing period or a line with no price. What is unknown adds no '
+    'rent.',
   'unmeasured_rentals', 'Rentals whose units have no usable area. They add rent but no area.');
 
 create or replace view reports.protection as

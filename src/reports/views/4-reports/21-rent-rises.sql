@@ -30,7 +30,8 @@ create or replace view reports.rent_rises_due as
 with listed as (
   select l.connection_id, l.rental_id,
     case when every(coalesce(own.yearly_list_minor, usual.yearly_list_minor) is not null) then
-      sum(reports_base.without_tax(l.units * coalesce(own.yearly_list_minor, usual.yearly_list_minor), l.list_tax_ratio))
+      sum(reports_base.without_tax(l.units * coalesce(own.yearly_list_minor, usual.yearly_list_minor),
+        l.list_tax_ratio))
     end as list_minor
   from reports_base.live_rent_lines l
   left join reports_base.period_prices own using (connection_id, item_id, currency, periods_per_year)
@@ -44,14 +45,17 @@ select
   reports_base.major(r.rent_minor / 12, r.currency) as rent,
   case when known ? 'unit_types' then reports_base.major(l.list_minor / 12, r.currency) end as list_price,
   case when known ? 'unit_types' then reports_base.major(gap.minor, r.currency) end as gap,
-  case when known ?& '{past_prices,unit_types}' then coalesce(gap.minor > 0 and r.due_on <= today + 30, false) end as is_due,
+  case when known ?& '{past_prices,unit_types}'
+    then coalesce(gap.minor > 0 and r.due_on <= today + 30, false) end as is_due,
   r.tax_basis
 from reports_facts.rental_periods r
 left join listed l using (connection_id, rental_id)
 left join reports_base.clocks using (connection_id)
 left join reports_base.named_sites s using (connection_id, site_id)
 left join reports_base.customers p using (connection_id, customer_id)
-cross join lateral (select reports_base.whole(l.list_minor / 12) - reports_base.whole(r.rent_minor / 12) as minor) as gap
+cross join lateral (
+  select reports_base.whole(l.list_minor / 12) - reports_base.whole(r.rent_minor / 12) as minor
+) as gap
 cross join reports_base.known_at(r.connection_id, r.site_id)
 where r.valid_from <= now() and r.valid_to > now() and known ? 'rentals';
 

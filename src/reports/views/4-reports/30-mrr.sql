@@ -2,7 +2,8 @@ create or replace view reports.mrr as
 with charged as (
   select connection_id, site_id, currency, count(*) as subscriptions, sum(total_minor) as total,
     sum(total_with_tax_minor) as total_with_tax, sum(rent_minor) as rent,
-    count(*) filter (where periods_per_year is null) as unknown_period, count(*) filter (where unknown_status) as unknown_status,
+    count(*) filter (where periods_per_year is null) as unknown_period,
+    count(*) filter (where unknown_status) as unknown_status,
     count(*) filter (where unpriced) as unpriced, count(*) filter (where unknown_tax) as unknown_tax
   from reports_base.live_charges group by connection_id, site_id, currency
 ), totals as (
@@ -39,7 +40,8 @@ call reports_base.describe('{reports.mrr}',
   'mrr', 'All their lines, made monthly, before coupons and without tax.',
   'rent_mrr', 'The part that is for storage.',
   'other_mrr', 'The part that is for protection and products.',
-  'unknown_period_subscriptions', 'Live subscriptions with a billing period that the reports do not know. They add nothing.',
+  'unknown_period_subscriptions', 'Live subscriptions with a billing period that the reports do not know. They add '
+    'nothing.',
   'unknown_status_subscriptions', 'Live subscriptions with a status that the reports do not know. They are included.',
   'unpriced_subscriptions', 'Live subscriptions with no lines, or a line with no price, which adds nothing.',
   'mrr_with_tax', 'MRR with its tax, as customers pay it. Null for storEDGE.');
@@ -70,7 +72,8 @@ from rounded l
 left join reports_base.named_sites s using (connection_id, site_id)
 left join reports_facts.connections c using (connection_id)
 cross join reports_base.known_at(l.connection_id, l.site_id)
-cross join reports_base.months(l.month, coalesce(next_month - 1, reports_base.local_day(now(), c.time_zone))) as m (month)
+cross join reports_base.months(l.month,
+  coalesce(next_month - 1, reports_base.local_day(now(), c.time_zone))) as m (month)
 cross join lateral (select (m.month = l.month)::int as moved) as this
 left join lateral (
   select case moved when 1 then at_opening else at_closing end as opening, moved * (after_new - at_opening) as new,

@@ -1,6 +1,7 @@
 create or replace view reports.aged_receivables as
 with debts as (
-  select d.*, case when due_day > today then 0 else today - due_day end as days, case when kind = 'owed' then balance_minor end as owed
+  select d.*, case when due_day > today then 0 else today - due_day end as days,
+    case when kind = 'owed' then balance_minor end as owed
   from reports_base.debts d left join reports_base.clocks using (connection_id)
   where kind <> 'offset'
 ), bands as (
@@ -38,7 +39,8 @@ cross join reports_base.known_at(connection_id, site_id);
 comment on view reports.aged_receivables is
   'A row per customer, site and currency: what is owed on open invoices, with tax, net of payments and credit notes. '
   'Age is in local days since the invoice was finalized. Draft, void and uncollectible invoices are left out. For '
-  'storEDGE, a tenant''s balance over all their ledgers is laid on their newest invoices, and ages from their due days.';
+  'storEDGE, a tenant''s balance over all their ledgers is laid on their newest invoices, and ages from their due '
+  'days.';
 
 call reports_base.describe('{reports.aged_receivables}',
   'days_0_30', 'What has been owed for up to 30 days.',

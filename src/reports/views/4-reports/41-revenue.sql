@@ -32,7 +32,8 @@ left join reports_base.named_sites s using (connection_id, site_id)
 cross join reports_base.known_at(connection_id, site_id);
 
 comment on view reports.revenue_by_month is
-  'A row per site, currency and local month, by what each invoice is now. It restates: a later void, credit, payment or '
+  'A row per site, currency and local month, by what each invoice is now. It restates: a later void, credit, payment '
+  'or '
   'write-off changes the month of its invoice. For months that stay closed, use reports.month_end_close.';
 
 call reports_base.describe('{reports.revenue_by_month}',
@@ -41,7 +42,8 @@ call reports_base.describe('{reports.revenue_by_month}',
   'credited', 'Credit notes issued in the month, with tax.',
   'collected', 'Payments before refunds, by the day paid. A part payment counts in its invoice''s month.',
   'tax', 'The tax in invoiced.',
-  'recognised', 'Invoices less their credit notes, spread over their days of service, so it runs into future months. It leaves out tax, deposits, and void and uncollectible invoices.',
+  'recognised', 'Invoices less their credit notes, spread over their days of service, so it runs into future months. '
+    'It leaves out tax, deposits, and void and uncollectible invoices.',
   'credited_tax', 'The tax in credited.',
   'deposits', 'The deposits in invoiced.',
   'written_off', 'What was still owed, with tax, on the month''s invoices that are now uncollectible.',
@@ -95,7 +97,9 @@ call reports_base.describe('{reports.realised_rent}',
   'credits', 'Rent''s share of credit notes, spread over their invoices'' days.',
   'bad_debt', 'The rest of the rent on invoices that are now uncollectible.',
   'realised_rent', 'Gross rent less discounts, credits and bad debt.',
-  'other_income', 'The same for all other lines but deposits. With realised_rent it adds up to recognised in revenue_by_month.',
+  'other_income', 'The same for all other lines but deposits. With realised_rent it adds up to recognised in '
+    'revenue_by_month.',
   'discount_pct', 'Discounts over gross rent, from 0 to 100.',
-  'average_area', 'The mean of the square feet let at the end of each of the month''s days so far. Null for a future month.',
+  'average_area', 'The mean of the square feet let at the end of each of the month''s days so far. Null for a future '
+    'month.',
   'realised_per_sq_ft', 'Twelve times the realised rent, for each square foot of the average area.');

@@ -1,7 +1,8 @@
 create or replace view reports.month_end_close as
 with booked as not materialized (
   select connection_id, site_id, currency, month, measure, amount from reports_facts.monthly_amounts
-  where measure in ('billed', 'voided', 'credited', 'refunded', 'collected', 'written_off', 'from_account_credit', 'tax',
+  where measure in ('billed', 'voided', 'credited', 'refunded', 'collected', 'written_off', 'from_account_credit',
+    'tax',
     'deposits', 'net_billed', 'earned', 'undated_records', 'undated_lines', 'unknown_records')
   union all
   select connection_id, site_id, currency, month, measure, amount from reports_facts.balance_steps where at <= now()
@@ -42,7 +43,8 @@ with booked as not materialized (
   from amounts group by connection_id, site_id, currency, month
 ), balances as (
   select *,
-    sum(billed - voided - credited + refunded - collected - written_off - from_account_credit) over so_far as receivables,
+    sum(billed - voided - credited + refunded - collected - written_off - from_account_credit)
+      over so_far as receivables,
     sum(ledger_receivables) over so_far as on_ledgers,
     sum(deposits) over so_far as deposits_held, sum(deposits_of_leavers) over so_far as held_of_leavers,
     -- Balances are rounded and movements are their differences, so that the identities hold to the penny.
@@ -59,15 +61,19 @@ select
   case when known ?& '{payments,credits}' then reports_base.major(refunded, b.currency) end as refunded,
   case when known ? 'payments' then reports_base.major(collected, b.currency) end as collected,
   case when known ? 'payments' then reports_base.major(written_off, b.currency) end as written_off,
-  case when known ?& '{payments,credits}' then reports_base.major(from_account_credit, b.currency) end as from_account_credit,
-  reports_base.major(case when known ?& '{payments,credits}' then receivables when known ? 'ledger_history' then on_ledgers end,
+  case when known ?& '{payments,credits}'
+    then reports_base.major(from_account_credit, b.currency) end as from_account_credit,
+  reports_base.major(case when known ?& '{payments,credits}' then receivables
+    when known ? 'ledger_history' then on_ledgers end,
     b.currency) as receivables,
   case when known ? 'documents' then reports_base.major(tax, b.currency) end as tax,
   case when known ?& '{payments,credits}' then reports_base.major(net_billed, b.currency) end as net_billed,
   case when known ?& '{service,documents}' then reports_base.major(deferred, b.currency) end as deferred,
-  case when known ?& '{service,credits}' then reports_base.major(opening_deferred + net_billed - deferred, b.currency) end as recognised,
+  case when known ?& '{service,credits}'
+    then reports_base.major(opening_deferred + net_billed - deferred, b.currency) end as recognised,
   case when known ?& '{payments,credits}' then reports_base.major(deposits_held, b.currency) end as deposits_held,
-  case when known ?& '{payments,credits,rentals}' then reports_base.major(held_of_leavers, b.currency) end as deposits_of_leavers,
+  case when known ?& '{payments,credits,rentals}'
+    then reports_base.major(held_of_leavers, b.currency) end as deposits_of_leavers,
   case when known ? 'payments' then undated_records end as undated_records,
   case when known ?& '{invoices,ledger_history}' then undated_lines end as undated_lines,
   case when known ? 'documents' then unknown_records end as unknown_records
@@ -86,14 +92,20 @@ call reports_base.describe('{reports.month_end_close}',
   'credited', 'Credit notes issued in the month, with tax, less any that were voided in it.',
   'refunded', 'The part of credited that came after payment, and is taken to have been paid back.',
   'collected', 'Payments received in the month. An invoice that was marked paid by hand counts for what was due.',
-  'written_off', 'What was still owed, with tax, on invoices that became uncollectible. Negative if one is later paid or voided.',
-  'from_account_credit', 'The part of invoices that was met by a customer''s credit balance. Negative where money went into one.',
+  'written_off', 'What was still owed, with tax, on invoices that became uncollectible. Negative if one is later paid '
+    'or voided.',
+  'from_account_credit', 'The part of invoices that was met by a customer''s credit balance. Negative where money '
+    'went into one.',
   'receivables', 'What was owed at the end of the month, with tax. For storEDGE it is null before the first sync.',
   'tax', 'The tax in billed, less that in voided and credited.',
   'net_billed', 'Billed less voided and credited, without tax or deposits.',
-  'deferred', 'What had been billed, without tax, for days after the end of the month. For this month, for days after today.',
+  'deferred', 'What had been billed, without tax, for days after the end of the month. For this month, for days after '
+    'today.',
   'recognised', 'Last month''s deferred, plus net_billed, less this month''s deferred. A write-off does not reduce it.',
   'deposits_held', 'Deposits billed up to the end of the month, less those voided or credited.',
-  'deposits_of_leavers', 'The part of them whose stay had ended. The API does not show a withheld deposit, so check these by hand.',
-  'undated_records', 'Payments and write-offs with no date that were already there at the first sync. They take their invoice''s day.',
-  'undated_lines', 'For storEDGE, the month''s invoice lines that name no dates of service. Nothing of them is deferred.');
+  'deposits_of_leavers', 'The part of them whose stay had ended. The API does not show a withheld deposit, so check '
+    'these by hand.',
+  'undated_records', 'Payments and write-offs with no date that were already there at the first sync. They take their '
+    'invoice''s day.',
+  'undated_lines', 'For storEDGE, the month''s invoice lines that name no dates of service. Nothing of them is '
+    'deferred.');

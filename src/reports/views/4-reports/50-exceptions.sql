@@ -8,13 +8,15 @@ with sides as (
   left join reports_base.usual_prices usual using (connection_id, item_id, currency)
   union all
   select connection_id, site_id, currency, rental_id, customer_id, subscription_id, 0, null, null,
-    is_let::int, yearly_rent_minor, case when is_let then stated_list_minor end, case when is_let then own_list_minor end,
+    is_let::int, yearly_rent_minor, case when is_let then stated_list_minor end,
+    case when is_let then own_list_minor end,
     case when unpaid_share > 0 then unpaid_share * own_list_minor end, spare_rent_minor,
     case when unpaid_share > 0 then coalesce(unit_name, unit_id) end,
     case when not is_let then format('%s is %s', coalesce(unit_name, unit_id), coalesce(status, 'of no status')) end
   from reports_base.unit_rents where rental_id is not null
 ), rentals as (
-  select connection_id, site_id, currency, rental_id, min(customer_id) as customer_id, min(subscription_id) as subscription_id,
+  select connection_id, site_id, currency, rental_id, min(customer_id) as customer_id,
+    min(subscription_id) as subscription_id,
     sum(billed) as billed, sum(held) as held, sum(billed_rent) as billed_rent,
     coalesce(sum(billed_rent), 0) - coalesce(sum(held_rent), 0) as stray_rent,
     sum(held_list) > sum(billed_list) as holds_dearer, sum(billed_rent) >= sum(own_list) as pays_list,
@@ -35,10 +37,13 @@ return (select string_agg(item, ', ' order by item) from unnest(items) as item);
 
 create or replace view reports_base.billing_exceptions as
 with found as (
-  select m.*, coalesce(site.rent, 0) - sum(stray_rent) over (partition by m.connection_id, m.site_id, m.currency order by rental_id) as rent_left
+  select m.*, coalesce(site.rent, 0) - sum(stray_rent)
+    over (partition by m.connection_id, m.site_id, m.currency order by rental_id) as rent_left
   from reports_base.rental_mismatches m
-  left join (select connection_id, site_id, currency, sum(rent_minor) as rent from reports_base.live_charges group by 1, 2, 3) as site
-    on (site.connection_id, coalesce(site.site_id, ''), site.currency) = (m.connection_id, coalesce(m.site_id, ''), m.currency)
+  left join (select connection_id, site_id, currency, sum(rent_minor) as rent from reports_base.live_charges
+    group by 1, 2, 3) as site
+    on (site.connection_id, coalesce(site.site_id, ''), site.currency)
+      = (m.connection_id, coalesce(m.site_id, ''), m.currency)
   where is_over_billed or is_under_billed
 )
 select connection_id, site_id, currency, e.kind, rental_id as record_id, customer_id, e.detail, e.amount_minor, e.needs
@@ -47,7 +52,8 @@ from found, lateral (values
     case when stray_rent < 0 then format('Subscription %s is billed at another site than its units', subscription_id)
       else format('Subscription %s bills for %s, with %s', subscription_id,
         case when billed = 1 then 'a unit' else trim_scale(billed) || ' units' end,
-        coalesce(nullif(held, 0)::text, 'none') || coalesce(' let, as ' || reports_base.in_order(idle_units), ' allocated'))
+        coalesce(nullif(held, 0)::text, 'none')
+          || coalesce(' let, as ' || reports_base.in_order(idle_units), ' allocated'))
         || case when billed <= held then ', but its rent cannot be shared among them' else '' end end,
     -- What is left of the site's rent is what is rounded, so that these add up to rent_mrr less contracted_rent.
     case when billed_rent is not null or stray_rent <> 0
@@ -62,7 +68,8 @@ where e.applies;
 
 create or replace view reports_base.unknown_values as
 select connection_id, site_id, currency, unit_id as record_id, customer_id,
-  format('Unit %s has the unknown status %L', coalesce(unit_name, unit_id), status) as detail, null::numeric as amount_minor
+  format('Unit %s has the unknown status %L', coalesce(unit_name, unit_id), status) as detail,
+  null::numeric as amount_minor
 from reports_base.units where state = 'unknown'
 union all
 select distinct on (connection_id, subscription_id) connection_id, site_id, currency, subscription_id, customer_id,
@@ -71,24 +78,30 @@ select distinct on (connection_id, subscription_id) connection_id, site_id, curr
     case when unknown_status then format('status %L', status) end), null::numeric
 from reports_base.live_charges where periods_per_year is null or unknown_status
 union all
-select connection_id, site_id, currency, subscription_id, customer_id, oddity, null from reports_facts.subscriptions where oddity is not null
+select connection_id, site_id, currency, subscription_id, customer_id, oddity, null from reports_facts.subscriptions
+where oddity is not null
 union all
-select connection_id, site_id, currency, rental_id, customer_id, oddity, null from reports_facts.rentals where oddity is not null
+select connection_id, site_id, currency, rental_id, customer_id, oddity, null from reports_facts.rentals
+where oddity is not null
 union all
-select connection_id, site_id, currency, invoice_id, customer_id, oddity, nullif(unpaid_minor, 0) from reports_facts.invoices where oddity is not null
+select connection_id, site_id, currency, invoice_id, customer_id, oddity, nullif(unpaid_minor, 0)
+from reports_facts.invoices where oddity is not null
 union all
-select connection_id, site_id, currency, credit_note_id, null, oddity, amount_minor from reports_facts.entries where oddity is not null;
+select connection_id, site_id, currency, credit_note_id, null, oddity, amount_minor from reports_facts.entries
+where oddity is not null;
 
 create or replace view reports.exceptions as
 with units as not materialized (
-  select u.*, coalesce(unit_name, unit_id) as name, reports_base.without_tax(yearly_list_minor, site_tax_ratio) / 12 as list_minor
+  select u.*, coalesce(unit_name, unit_id) as name,
+    reports_base.without_tax(yearly_list_minor, site_tax_ratio) / 12 as list_minor
   from reports_base.units u
 ), found (connection_id, site_id, currency, kind, record_id, customer_id, detail, amount_minor, needs) as (
   select * from reports_base.billing_exceptions
 
   union all
   select connection_id, site_id, currency, 'order_not_completed', order_id, customer_id,
-    format('Finalized by %s and never completed', reports_base.local_day(finalized_at, time_zone)), total_minor, '{orders}'
+    format('Finalized by %s and never completed', reports_base.local_day(finalized_at, time_zone)), total_minor,
+    '{orders}'
   from reports_base.unfinished_orders left join reports_base.clocks using (connection_id)
   where finalized_at < now() - interval '24 hours'
 
@@ -97,7 +110,8 @@ with units as not materialized (
     format('Unit %s is %s with no live subscription', name, state), list_minor, '{unit_rents}'
   from units u
   where is_let and coalesce(stated_ends_at > now(), true)
-    and not exists (select from reports_base.live_charges l where (l.connection_id, l.rental_id) = (u.connection_id, u.rental_id))
+    and not exists (select from reports_base.live_charges l
+      where (l.connection_id, l.rental_id) = (u.connection_id, u.rental_id))
 
   union all
   select connection_id, site_id, currency, 'overlocked_without_debt', unit_id, customer_id,
@@ -105,12 +119,14 @@ with units as not materialized (
     '{allocations,rentals,debts}'
   from units u
   where state = 'overlocked' and customer_id is not null
-    and not exists (select from reports_base.debts d where (d.connection_id, d.customer_id) = (u.connection_id, u.customer_id)
+    and not exists (select from reports_base.debts d
+      where (d.connection_id, d.customer_id) = (u.connection_id, u.customer_id)
       and d.kind <> 'offset' and coalesce(d.balance_minor > 0, true))
 
   union all
   select o.connection_id, o.site_id, o.currency, 'arrears_without_overlock', o.customer_id, o.customer_id,
-    format('Owing for %s days, with no overlock on %s', today - since, string_agg(name, ', ' order by name)), balance_minor,
+    format('Owing for %s days, with no overlock on %s', today - since, string_agg(name, ', ' order by name)),
+    balance_minor,
     '{units,allocations,rentals,debts}'
   from (
     select connection_id, site_id, currency, customer_id, sum(balance_minor) as balance_minor,
@@ -149,8 +165,11 @@ comment on view reports.exceptions is
   'within one kind only. Those of billed_without_unit add up to rent_mrr less contracted_rent.';
 
 call reports_base.describe('{reports.exceptions}',
-  'kind', 'order_not_completed, billed_without_unit, under_billed, occupied_without_subscription, overlocked_without_debt, '
+  'kind', 'order_not_completed, billed_without_unit, under_billed, occupied_without_subscription, '
+    'overlocked_without_debt, '
     'arrears_without_overlock, moved_out_still_allocated or unknown_value.',
-  'record_id', 'The vendor''s id of the order, rental, unit, customer, subscription, invoice or credit note to look at.',
+  'record_id', 'The vendor''s id of the order, rental, unit, customer, subscription, invoice or credit note to look '
+    'at.',
   'detail', 'What is wrong, in a sentence.',
-  'amount', 'The money at stake: monthly rent without tax for a unit or rental, and the sum with tax for an order or debt.');
+  'amount', 'The money at stake: monthly rent without tax for a unit or rental, and the sum with tax for an order or '
+    'debt.');

@@ -17,7 +17,8 @@ select
   nullif(l.scope, '') as scope,
   case
     when l.skipped is not null and l.last_success_at is null then 'skipped'
-    when coalesce(l.problem, l.skipped, c.problem, refused.detail) is not null or l.held_deletions + l.shortfall > 0 then 'failing'
+    when coalesce(l.problem, l.skipped, c.problem, refused.detail) is not null
+      or l.held_deletions + l.shortfall > 0 then 'failing'
     when l.last_success_at is null then 'backfilling'
     when now() - l.last_success_at > make_interval(secs => 2 * c.reconcile_seconds + 300) then 'stale'
     else 'fresh'
@@ -58,7 +59,8 @@ select
 from unitmirror.lists l
 join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null
 -- While its filter or order is refused, a list is read without.
-cross join lateral (select case when l.worked->>'strategy' is null then l.strategy else 'rolling' end as strategy) as used
+cross join lateral (select case when l.worked->>'strategy' is null then l.strategy
+  else 'rolling' end as strategy) as used
 left join reports_base.refused_rows refused
   on (refused.connection_id, refused.resource, refused.scope) = (l.connection_id, l.resource, l.scope);
 

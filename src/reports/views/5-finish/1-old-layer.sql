@@ -7,9 +7,11 @@ begin
   while dropped_some loop
     dropped_some := false;
     for statement in
-      select format('drop view %s', oid::regclass) from pg_class where relnamespace = to_regnamespace('reports_base_0_1') and relkind = 'v'
+      select format('drop view %s', oid::regclass) from pg_class
+      where relnamespace = to_regnamespace('reports_base_0_1') and relkind = 'v'
       union all
-      select format('drop routine %s', oid::regprocedure) from pg_proc where pronamespace = to_regnamespace('reports_base_0_1')
+      select format('drop routine %s', oid::regprocedure) from pg_proc
+      where pronamespace = to_regnamespace('reports_base_0_1')
       union all
       select 'drop schema reports_base_0_1' where to_regnamespace('reports_base_0_1') is not null
     loop
