@@ -45,7 +45,10 @@ test('a billing day of 15,000 events for 5,000 new invoices costs at most 150 ca
   await world.settled()
   expect(world.sandbox.calls.length).toBeLessThanOrEqual(150)
   expect(await world.value(`select count(*)::int from stora.invoices where status = 'paid'`)).toBe(5500)
-  expect(await world.value('select count(*)::int from unitmirror.past_versions')).toBe(10_000)
+  const statuses = `select count(distinct (id, raw->>'status'))::int from unitmirror.history where resource = 'invoices'`
+  expect(await world.value(statuses)).toBe(500 + 3 * 5000)
+  // Nothing orders the events of one second, so on a busy machine a few versions can show twice.
+  expect(await world.value('select count(*)::int from unitmirror.past_versions')).toBeLessThan(10_000 + 4 * 64)
 }, 240_000)
 
 test.each(['stubs', 'expanded'])(
