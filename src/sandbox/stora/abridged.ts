@@ -12,6 +12,7 @@ export const LEFT_OUT: Record<ResourceName, string[]> = {
   order_line_items: ['type', 'price.formatted'],
   tenancies: ['starts_at'],
   subscriptions: ['billing_period', 'cancellation_reason', 'current_period.ends_at'],
+  price_adjustments: ['notification'],
   invoices: ['period_start', 'period_end', 'total.formatted'],
   credit_notes: ['reason'],
   deals: ['value_estimate'],

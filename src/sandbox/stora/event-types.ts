@@ -16,6 +16,7 @@ const DOCUMENTED = [
   'order.created',
   'order.finalized',
   'protection_level.created',
+  'protection_level.updated',
   'subscription.created',
   'tenancy.created',
   'unit.reserved',

@@ -12,6 +12,8 @@ export interface StoraOptions extends LagOptions {
   logCalls: boolean
   rateLimit: RateLimit | null
   retryAfterHeader: boolean
+  /** How long a 429 that a test injects asks the client to wait. */
+  throttleMs: number
   clockSkewSeconds: number
   /** Whether a signature's `t` follows the skewed clock. */
   skewSignatures: boolean
@@ -43,7 +45,17 @@ export interface StoraOptions extends LagOptions {
   periodsLookBack: boolean
   /** Whether an invoice that is marked paid by hand has its `amount_paid` filled. */
   cashShowsPaid: boolean
-  cancellationEndsOn: 'both' | 'subscription' | 'tenancy'
+  cancellationEndsOn: 'both' | 'subscription' | 'tenancy' | 'neither'
+  /** Whether an invoice's `amount_due` is shown less what has been paid. */
+  dueIsNet: boolean
+  /** What `site_scoped=true` does to the list of protection levels, which without it holds no site's own. */
+  siteScoped: 'replaces' | 'adds' | 'unknown'
+  /** Whether a site's own protection level can be read singly. */
+  siteLevelShow: boolean
+  /** Whether price adjustments are listed only for a `subscription_id`. */
+  adjustmentsNeedSubscription: boolean
+  /** Lists that always give one of the gateway's answers. */
+  brokenLists: Partial<Record<ResourceName, string>>
   overlockSpelling: 'overlocked' | 'overlock'
   webhookRelations: 'stubs' | 'expanded'
   /** For expansions and expanded events alike. */
@@ -61,7 +73,7 @@ export interface StoraOptions extends LagOptions {
   openapi: boolean
   /** Lets an endpoint use plain http, on loopback only. */
   allowHttpEndpoints: boolean
-  endpointDelete: boolean
+  endpointDelete: 'works' | 'missing' | 'conflict'
   /** Whether PATCH can change an endpoint's `status`. */
   endpointReenable: boolean
 }
@@ -73,6 +85,7 @@ export function defaultOptions(): StoraOptions {
     logCalls: true,
     rateLimit: { perSecond: 10, perMinute: 60 },
     retryAfterHeader: false,
+    throttleMs: 1,
     clockSkewSeconds: 0,
     skewSignatures: false,
     scopes: 'all',
@@ -94,6 +107,11 @@ export function defaultOptions(): StoraOptions {
     periodsLookBack: false,
     cashShowsPaid: false,
     cancellationEndsOn: 'both',
+    dueIsNet: false,
+    siteScoped: 'replaces',
+    siteLevelShow: true,
+    adjustmentsNeedSubscription: false,
+    brokenLists: {},
     overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',
     embeddedCopies: 'whole',
@@ -109,7 +127,7 @@ export function defaultOptions(): StoraOptions {
     retryDelaysMs: [1, 5, 30, 120, 360, 720].map((minutes) => minutes * 60_000),
     openapi: true,
     allowHttpEndpoints: true,
-    endpointDelete: true,
+    endpointDelete: 'works',
     endpointReenable: false,
   }
 }

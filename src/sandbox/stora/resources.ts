@@ -8,6 +8,7 @@ export type ResourceName =
   | 'order_line_items'
   | 'tenancies'
   | 'subscriptions'
+  | 'price_adjustments'
   | 'invoices'
   | 'credit_notes'
   | 'deals'
@@ -102,6 +103,12 @@ export const RESOURCES: Record<ResourceName, Resource> = {
     relations: { ...site, ...contact, ...order, ...tenancy },
     embedsItems: true,
     confirmed: ['site', 'order', 'tenancy'],
+  },
+  price_adjustments: {
+    singular: 'price_adjustment',
+    idPrefix: 'padj',
+    relations: subscription,
+    filters: ['subscription_id', 'status'],
   },
   invoices: { singular: 'invoice', idPrefix: 'inv', relations: { ...site, ...contact, ...subscription } },
   credit_notes: {

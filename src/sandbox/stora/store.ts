@@ -2,7 +2,7 @@ import type { Random } from '../random.ts'
 import { type StoraOptions, vendorTime } from './options.ts'
 import { RESOURCES, type ResourceName } from './resources.ts'
 import { find, present, type Row, type Tables } from './tables.ts'
-import { TEMPLATES, timestampsFor } from './templates.ts'
+import { TEMPLATES, timestampsFor } from './templates/index.ts'
 import { DAY, type Fields, iso, listOf, ref, type StoraRecord, timeOf } from './values.ts'
 
 /**

@@ -1,7 +1,7 @@
 import { type LagOptions, ReplicatedRows } from '../lag.ts'
 import type { StoraOptions } from './options.ts'
 import { RESOURCE_NAMES, type ResourceName } from './resources.ts'
-import { idOf, iso, type StoraRecord } from './values.ts'
+import { amountOf, fieldsOf, idOf, iso, money, type StoraRecord } from './values.ts'
 
 export interface Row {
   record: StoraRecord
@@ -61,6 +61,10 @@ export function present(tables: Tables, options: StoraOptions, resource: Resourc
   if (resource === 'invoices') {
     if (options.invoiceUpdatedAt && !('updated_at' in record)) record = { ...record, updated_at: iso(row.changedAt) }
     if (options.draftCreatedAtNull && record.status === 'draft') record = { ...record, created_at: null }
+    if (options.dueIsNet) {
+      const left = amountOf(record.amount_due) - amountOf(record.amount_paid)
+      record = { ...record, amount_due: money(left, String(fieldsOf(record.amount_due).currency)) }
+    }
   }
   if (resource === 'units' && record.status === 'overlocked') record = { ...record, status: options.overlockSpelling }
   const deletedStage = resource === 'deals' && tables('deal_stages').removed.get(idOf(record.stage))

@@ -18,6 +18,8 @@ const PERIODS = {
   past: (event) => Date.parse(event.start_at) < Date.now(),
 }
 
+const OWNER = 'owner@example.com'
+
 function event(label, state, days) {
   const [start, end] = [daysFromNow(days), daysFromNow(days + 1 / 48)]
   return {
@@ -36,7 +38,11 @@ function event(label, state, days) {
     link: null,
     payment: null,
     metadata: {},
-    attendees: [{ id: fresh('attendee_'), email: `customer${label}@example.com`, is_organizer: false }],
+    // Every tenth is a colleague's.
+    attendees: [
+      { id: fresh('attendee_'), email: `customer${label}@example.com`, is_organizer: false },
+      { id: fresh('attendee_'), email: label.endsWith('0') ? 'colleague@example.com' : OWNER, is_organizer: true },
+    ],
   }
 }
 
@@ -84,31 +90,33 @@ export async function savvycal(switches = {}) {
     return next()
   })
   app.get('/v1/me', (c) =>
-    c.json({ id: 'user_0001', email: 'owner@example.com', display_name: 'Owner', time_zone: 'Etc/UTC', plan: 'basic' }),
+    c.json({ id: 'user_0001', email: OWNER, display_name: 'Owner', time_zone: 'Etc/UTC', plan: 'basic' }),
   )
   app.get('/v1/links', (c) => {
     onlyParameters(c, 'limit', 'after')
     return page(c, standIn.records.links, () => true)
   })
   app.get('/v1/events', (c) => {
-    onlyParameters(c, 'limit', 'after', 'state', 'period')
-    const { state = 'confirmed', period = 'upcoming' } = c.req.query()
+    onlyParameters(c, 'limit', 'after', 'state', 'period', 'attendance')
+    const { state = 'confirmed', period = 'upcoming', attendance } = c.req.query()
     if (!['all', ...STATES].includes(state) || !PERIODS[period]) throw new Violation(400, 'unknown state or period')
-    return page(c, standIn.records.events, (row) => ['all', row.state].includes(state) && PERIODS[period](row))
+    const isShown = (row) => attendance === 'any' || row.attendees.some(({ email }) => email === OWNER)
+    const keep = (row) => ['all', row.state].includes(state) && PERIODS[period](row) && isShown(row)
+    return page(c, standIn.records.events, keep)
   })
 
   /** Books a new event and announces it. `id` is the delivery's own. */
-  standIn.webhook = async (url, secret) => {
-    const payload = event('9999', 'confirmed', 100)
-    standIn.records.events.push(payload)
+  standIn.webhook = async (url, secret, type = 'event.created', payloadOf = (booked) => booked) => {
+    const booked = event('9999', 'confirmed', 100)
+    standIn.records.events.push(booked)
     const id = fresh('payload_')
-    const body = JSON.stringify({ type: 'event.created', id, occurred_at: daysFromNow(0), payload })
+    const body = JSON.stringify({ type, id, occurred_at: daysFromNow(0), payload: payloadOf(booked) })
     const headers = {
       'Content-Type': 'application/json',
       'x-savvycal-webhook-id': 'wh_0001',
       'x-savvycal-signature': `sha256=${createHmac('sha256', secret).update(body).digest('hex').toUpperCase()}`,
     }
-    return { status: await postToLoopback(url, headers, body), id, recordId: payload.id }
+    return { status: await postToLoopback(url, headers, body), id, recordId: booked.id }
   }
   return standIn
 }

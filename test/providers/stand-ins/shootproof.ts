@@ -38,8 +38,7 @@ function sampleRecords(apiBase) {
 export async function shootproof(switches = {}) {
   function word(refusal, c) {
     const { status, code, message } = refusal
-    if (code)
-      return standIn.legacyErrors ? c.json({ stat: 'fail', code: status, msg: message }) : oauthError(refusal, c)
+    if (code) return standIn.legacyErrors ? c.json({ stat: 'fail', code, msg: message }) : oauthError(refusal, c)
     const problem = { type: 'about:blank', title: message, status, detail: message }
     return c.json(problem, status, { 'Content-Type': 'application/problem+json' })
   }

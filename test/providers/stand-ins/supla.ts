@@ -45,6 +45,8 @@ export async function supla(switches = {}) {
     leakPasswords: true,
     /** What codes and tokens name as their instance, in place of the real one. */
     tokenInstanceUrl: undefined,
+    /** A local application is known only to its own instance, and a public one only to the broker. */
+    localApp: false,
     ...switches,
   })
   const instance = await serveOnLoopback(app, 0)
@@ -58,6 +60,12 @@ export async function supla(switches = {}) {
   const personal = fresh('personal')
   Object.defineProperty(standIn, 'personalToken', { get: () => addressed(personal) })
 
+  const home = standIn.localApp ? instance.url : standIn.url
+  standIn.authorizeUrl = `${home}/oauth/v2/auth`
+  app.use('/oauth/*', (c, next) => {
+    if (new URL(c.req.url).origin === home) return next()
+    throw new Violation(400, 'this server does not know the application', 'invalid_client')
+  })
   const oauth = addOAuth(
     { app, standIn },
     {

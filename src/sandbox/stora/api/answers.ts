@@ -12,6 +12,7 @@ const STATUSES = {
   resource_not_found: 404,
   invalid_endpoint: 404,
   invalid_format: 406,
+  conflict: 409,
   invalid_url_param: 422,
   invalid_content: 422,
   too_many_requests: 429,
@@ -58,6 +59,8 @@ export const GATEWAY_ANSWERS: GatewayAnswers = {
   invalid_endpoint: () => errorAnswer('invalid_endpoint', 'No such endpoint'),
   forbidden: () => errorAnswer('forbidden', 'The access token may not do this'),
   invalid_url_param: () => errorAnswer('invalid_url_param', 'Invalid parameter'),
+  invalid_content: () =>
+    errorAnswer('invalid_content', 'Invalid', [{ pointer: '/email', message: '(customer@example.com) is taken' }]),
   invalid_token: () => errorAnswer('invalid_token', 'The access token is missing, expired or revoked'),
 }
 

@@ -29,7 +29,8 @@ export function createApp(
 
   async function wordFault(fault: ApiFault, c: Context): Promise<Response> {
     if (fault === '401') return errorAnswer('invalid_token', 'The access token is missing, expired or revoked')
-    if (fault === '429') return tooManyRequests(options, { limit: options.rateLimit?.perSecond ?? 10, waitMs: 1 })
+    if (fault === '429')
+      return tooManyRequests(options, { limit: options.rateLimit?.perSecond ?? 10, waitMs: options.throttleMs })
     const response = errorAnswer(fault === '500' ? 'internal_server_error' : 'api_error', 'Something went wrong')
     // Stora replays its own failures too.
     await idempotency.remember(c, response)

@@ -59,7 +59,8 @@ export function endpointRoutes({ options, tokens, endpoints }: ApiState): Hono {
   }
 
   function remove(c: Context): Response {
-    if (!options.endpointDelete) throw new ApiError('invalid_endpoint', 'No such endpoint')
+    if (options.endpointDelete === 'missing') throw new ApiError('invalid_endpoint', 'No such endpoint')
+    if (options.endpointDelete === 'conflict') throw new ApiError('conflict', 'The endpoint has deliveries')
     endpoints.splice(endpoints.indexOf(named(c, WRITE)), 1)
     return new Response(null, { status: 204 })
   }

@@ -4,7 +4,7 @@ import { asSent, type Expansion, render } from '../render.ts'
 import { RESOURCE_NAMES, RESOURCES, type ResourceName, readScope } from '../resources.ts'
 import { find, present, readable } from '../tables.ts'
 import { idOf, listOf, type StoraRecord } from '../values.ts'
-import { ApiError, answer } from './answers.ts'
+import { ApiError, answer, badParameter, GATEWAY_ANSWERS } from './answers.ts'
 import { filterNames } from './filters.ts'
 import { listPage } from './listing.ts'
 import { checkParameters, LIST_PARAMETERS, parseExpand } from './query.ts'
@@ -27,7 +27,8 @@ export function resourceRoutes(account: ApiState): Hono {
 
   function named(c: Context, resource: ResourceName): StoraRecord {
     const record = find(tables, options, resource, c.req.param('id') ?? '')
-    if (!record) throw new ApiError('resource_not_found', `No such ${RESOURCES[resource].singular}`)
+    const isHidden = resource === 'protection_levels' && record?.site && !options.siteLevelShow
+    if (!record || isHidden) throw new ApiError('resource_not_found', `No such ${RESOURCES[resource].singular}`)
     return record
   }
 
@@ -40,10 +41,25 @@ export function resourceRoutes(account: ApiState): Hono {
     return asSent(render(tables, options, resource, record, expansion, lineLimit), options, options.readTimePrecision)
   }
 
+  const knowsSiteScoped = (resource: ResourceName): boolean =>
+    resource === 'protection_levels' && options.siteScoped !== 'unknown'
+
+  /** The ids to which a list is confined, if it is. */
+  function confinedTo(c: Context, resource: ResourceName): string[] | undefined {
+    if (resource === 'order_line_items') return listOf(named(c, 'orders').line_items).map(idOf)
+    if (resource === 'price_adjustments' && options.adjustmentsNeedSubscription && !c.req.query('subscription_id'))
+      throw badParameter('subscription_id', 'is required')
+    const ofSites = c.req.query('site_scoped') === 'true'
+    if (!knowsSiteScoped(resource) || (ofSites && options.siteScoped === 'adds')) return undefined
+    return [...tables(resource).rows].filter(([, row]) => Boolean(row.record.site) === ofSites).map(([id]) => id)
+  }
+
   function list(c: Context, resource: ResourceName, wrapper: string): Response {
-    const expansion = admit(c, resource, [...LIST_PARAMETERS, ...filterNames(options, resource)])
-    const only = resource === 'order_line_items' ? listOf(named(c, 'orders').line_items).map(idOf) : undefined
-    const { rows, pagination } = listPage(state, tieBreaker, resource, c.req.query(), only)
+    const broken = GATEWAY_ANSWERS[options.brokenLists[resource] ?? '']
+    if (broken) return broken(c)
+    const own = [...filterNames(options, resource), ...(knowsSiteScoped(resource) ? ['site_scoped'] : [])]
+    const expansion = admit(c, resource, [...LIST_PARAMETERS, ...own])
+    const { rows, pagination } = listPage(state, tieBreaker, resource, c.req.query(), confinedTo(c, resource))
     const records = rows.map((row) =>
       served(resource, present(tables, options, resource, row), expansion, options.embedLimit),
     )

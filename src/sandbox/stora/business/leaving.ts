@@ -25,10 +25,10 @@ export function cancelSubscription(
 export function endTenancy(world: World, tenancy: StoraRecord, at: number, endsAt = at): StoraRecord {
   const { cancellationEndsOn } = world.options
   const ended =
-    cancellationEndsOn === 'subscription'
+    cancellationEndsOn === 'subscription' || cancellationEndsOn === 'neither'
       ? tenancy
       : world.store.update('tenancies', tenancy.id, { ends_at: iso(endsAt) }, at)
-  cancelSubscription(world, tenancy, at, endsAt, cancellationEndsOn !== 'tenancy')
+  cancelSubscription(world, tenancy, at, endsAt, ['both', 'subscription'].includes(cancellationEndsOn))
   return ended
 }
 

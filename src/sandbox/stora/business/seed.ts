@@ -1,5 +1,6 @@
 import { vendorTime } from '../options.ts'
 import { DAY } from '../values.ts'
+import { seedAdjustments } from './seed-adjustments.ts'
 import { seedCatalogue, seedSite } from './seed-catalogue.ts'
 import { seedHistory } from './seed-history.ts'
 import { seedOffice } from './seed-office.ts'
@@ -33,4 +34,5 @@ export function seedOperator(world: World, { sites, unitsPerSite, months }: Oper
     now,
   )
   seedOffice(world, tenancies, few, now)
+  seedAdjustments(world, tenancies, few, now)
 }

@@ -20,6 +20,10 @@ type ErrorKind = keyof typeof ERRORS
 export const NOT_FOUND = 'Resource not found'
 export const NO_ACCESS = 'This key has no access to that facility'
 
+/** The documents write a facility's id both with and without dashes. */
+export const facilityOf = (c: Context): string =>
+  (c.req.param('facility') ?? '').replace(/^(\w{8})(\w{4})(\w{4})(\w{4})(\w{12})$/, '$1-$2-$3-$4-$5')
+
 export class ApiError extends Error {
   readonly kind: ErrorKind
 

@@ -6,7 +6,7 @@ import type { SandboxEnv } from '../../../../src/sandbox/loopback.ts'
 import { createRateLimiter } from '../../../../src/sandbox/rate-limit.ts'
 import { type StoredgeOptions, vendorTime } from '../options.ts'
 import { readable, type Tables } from '../tables.ts'
-import { ApiError, errorAnswer, NO_ACCESS, NOT_FOUND, tooManyRequests } from './answers.ts'
+import { ApiError, errorAnswer, facilityOf, NO_ACCESS, NOT_FOUND, tooManyRequests } from './answers.ts'
 import { type Credentials, createVerifier } from './oauth.ts'
 import { facilityRoutes } from './routes.ts'
 
@@ -66,7 +66,7 @@ export function createApp(
     return next()
   })
   app.use('/v1/:facility/*', (c, next) => {
-    if (controls.facilityIds.includes(c.req.param('facility'))) return next()
+    if (controls.facilityIds.includes(facilityOf(c))) return next()
     throw new ApiError('forbidden', NO_ACCESS)
   })
   app.route(

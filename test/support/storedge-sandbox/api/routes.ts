@@ -3,7 +3,7 @@ import type { StoredgeOptions } from '../options.ts'
 import { RESOURCE_NAMES, type ResourceName, singular } from '../resources.ts'
 import { belongsTo, type Data, listed, type Row, served } from '../tables.ts'
 import { FACILITY_ZONE, type Fields } from '../values.ts'
-import { ApiError, answer, NOT_FOUND } from './answers.ts'
+import { ApiError, answer, facilityOf, NOT_FOUND } from './answers.ts'
 import { listAnswer } from './listing.ts'
 
 const SUBSETS: [ResourceName, string, (record: Fields) => unknown][] = [
@@ -19,7 +19,6 @@ const SUBSETS: [ResourceName, string, (record: Fields) => unknown][] = [
 /** To be mounted below `/v1/:facility`. */
 export function facilityRoutes(readable: () => Data, options: StoredgeOptions, facilityIds: string[]): Hono {
   const routes = new Hono()
-  const facilityOf = (c: Context): string => c.req.param('facility') ?? ''
 
   function list(c: Context, resource: ResourceName, keep: (row: Row) => unknown = () => true): Response {
     const data = readable()

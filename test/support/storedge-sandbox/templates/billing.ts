@@ -4,6 +4,8 @@ import type { Draft } from './draft.ts'
 const TAX_RATE = 0.05
 const PROTECTION_FEE = 11
 
+const monthFirst = (at: number): string => date(at).replace(/(\d+)-0?(\d+)-0?(\d+)/, '$2/$3/$1')
+
 const withTax = (rent: number): number => roundToCents(rent * (1 + TAX_RATE))
 
 export function ledger({ serial, label, at, given, newId, add, find }: Draft): Fields {
@@ -50,7 +52,7 @@ function line({ newId, at }: Draft, description: string, price: number, total: n
   return {
     id: newId(),
     description,
-    full_description: `${description} (from ${date(at)})`,
+    full_description: `${description} (${monthFirst(at)} - ${monthFirst(at + 29 * DAY)})`,
     current_product_code: description.toUpperCase(),
     quantity: 1,
     ...each('prorated quantifiable', false),
