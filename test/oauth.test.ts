@@ -1,35 +1,10 @@
-import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { setTimeout as sleep } from 'node:timers/promises'
 import Provider from 'oidc-provider'
 import { expect, onTestFinished, test } from 'vitest'
-import { cli, launch } from './support/cli.ts'
-import { storaWorld } from './support/stora.ts'
-
-const key = () => randomBytes(32).toString('base64')
-
-async function oauthWorld() {
-  const world = await storaWorld()
-  const { clientId, clientSecret, url } = world.sandbox
-  const client = {
-    STORA_CLIENT_ID: clientId,
-    STORA_CLIENT_SECRET: clientSecret,
-    STORA_AUTHORIZE_URL: `${url}/oauth2/authorize`,
-  }
-  Object.assign(world.env, client, { STORA_ACCESS_TOKEN: '', ENCRYPTION_KEY: key() })
-  return world
-}
-
-const tokenCalls = (world) => world.sandbox.calls.filter((call) => call.path === '/oauth2/token')
-
-async function authorize(env, visit = (url) => fetch(url)) {
-  const command = launch(['connections', 'authorize', 'stora'], env)
-  const [url] = await command.waitFor(/^http\S+/m)
-  await visit(url)
-  expect((await command.done).code).toBe(0)
-  return new URL(url)
-}
+import { cli } from './support/cli.ts'
+import { authorize, oauthWorld, tokenCalls } from './support/oauth.ts'
 
 test('a running server takes the callback once, with PKCE, and refuses a forged or repeated state', async () => {
   const world = await oauthWorld()
@@ -56,11 +31,9 @@ test('two processes with an expired token refresh it once, however slowly, and b
   await authorize(world.env)
   world.sandbox.expireAccessTokens()
   world.sandbox.calls.length = 0
-  const bookedBefore = (await world.value('select calls::int from unitmirror.budgets')) ?? 0
+  const refusals = () => world.sandbox.calls.filter(({ status }) => status === 401).length
   world.sandbox.afterRead = async ({ path }) => {
-    // Each process books its call before it waits for the other's refresh.
-    const booked = () => world.value('select calls::int from unitmirror.budgets')
-    while (path === '/oauth2/token' && (await booked()) < bookedBefore + 4) await sleep(20)
+    while (path === '/oauth2/token' && refusals() < 2) await sleep(20)
   }
   await Promise.all([world.sync('--record', `contacts:${contact.id}`), world.sync('--record', `notes:${note.id}`)])
   expect(tokenCalls(world).map((call) => call.status)).toEqual([200])

@@ -116,7 +116,7 @@ test('without the OpenAPI document, the known event names are used and those ref
   expect(world.endpoints).toHaveLength(1)
   const names = world.endpoints[0].event_types
   expect(names).toEqual(
-    expect.arrayContaining(['tenancy.created', 'invoice.paid', 'unit.overlocked', 'subscription.ended']),
+    expect.arrayContaining(['tenancy.created', 'invoice.paid', 'unit.overlocked', 'protection_level.updated']),
   )
   expect(names).not.toContain('deal.updated')
 })
@@ -137,4 +137,22 @@ test('without ENCRYPTION_KEY, nothing is registered whose secret could not be ke
   const world = await registeringWorld({}, { ENCRYPTION_KEY: '' })
   expect(await world.run('start')).toMatchObject({ code: 2, stderr: expect.stringContaining('ENCRYPTION_KEY') })
   expect(world.endpoints).toEqual([])
+})
+
+test.each(['conflict', 'missing'])(
+  'an endpoint that cannot be deleted (%s) is disabled, with no retry',
+  async (how) => {
+    const world = await registeringWorld({ endpointDelete: how, endpointReenable: true })
+    await world.register()
+    await world.register('--rotate')
+    expect(world.endpoints.map(({ status }) => status)).toEqual(['disabled', 'enabled'])
+    expect(world.sandbox.calls.filter(({ method }) => method === 'DELETE')).toHaveLength(1)
+  },
+)
+
+test("a refusal's message has the vendor's details and its request id", async () => {
+  const world = await registeringWorld({ allowHttpEndpoints: false })
+  const { code, stderr } = await world.run('webhooks', 'register')
+  expect(code).toBe(1)
+  expect(stderr).toMatch(/answered 422 .*url: must .*https.*request [\da-f-]{36}/i)
 })

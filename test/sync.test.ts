@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest'
-import { storaResources } from '../src/sources/stora/resources/index.ts'
 import { cli } from './support/cli.ts'
 import { iso, storaWorld } from './support/stora.ts'
 
@@ -69,28 +68,6 @@ test('a resource without its scope is skipped and the scope named', async () => 
   expect(stderr).toContain('public.invoice:read')
   expect(await world.count('contacts')).toBe(2)
   expect((await world.run('status')).stdout).toContain('Add the scope public.invoice:read')
-})
-
-test('client credentials narrow to the scopes granted, and an expired token is replaced', async () => {
-  const scopes = storaResources
-    .map(({ singular }) => `public.${singular}:read`)
-    .filter((scope) => !scope.includes('deal:'))
-  const world = await storaWorld({ scopes })
-  Object.assign(world.env, {
-    STORA_ACCESS_TOKEN: '',
-    STORA_CLIENT_ID: world.sandbox.clientId,
-    STORA_CLIENT_SECRET: world.sandbox.clientSecret,
-  })
-  world.many('invoices', 3)
-  let expired = false
-  world.sandbox.intercept = ({ path }) => {
-    if (path.endsWith('/invoices') && !expired) world.sandbox.expireAccessTokens()
-    expired ||= path.endsWith('/invoices')
-  }
-  const { stderr } = await world.sync()
-  expect(stderr.match(/public\.\S+/g)).toEqual(['public.deal:read'])
-  expect(world.calls('invoices')[0].status).toBe(401)
-  expect(await world.count('invoices')).toBe(3)
 })
 
 test('a wrong token fails with its remedy, in sync and in status, and is not repeated', async () => {

@@ -7,8 +7,8 @@ import { activate } from './registrar.ts'
 export function authorizationCompleter(app: App, boss: PgBoss): CompleteAuthorization {
   return async (callback) => {
     const clientOf = async (id: string) => (await app.directory.find(id, { fresh: true }))?.oauth
-    const id = await completeAuthorization(app.database.sql, app.vault, callback, clientOf)
-    await activate(app, boss, id)
-    return id
+    const completion = await completeAuthorization(app.database.sql, app.vault, callback, clientOf, app.lifetime.signal)
+    if ('id' in completion) await activate(app, boss, completion.id)
+    return completion
   }
 }

@@ -70,7 +70,11 @@ async function authorize(app: App, name: string, options: Options): Promise<bool
     if (line.trim() === '') return
     // A failure of this attempt is reported by the loop below; one of another attempt leaves this one waiting.
     const callback = callbackIn(line.trim(), state)
-    complete(callback).catch((error: unknown) => callback.state !== state && note(describeError(error)))
+    complete(callback).then(
+      (done) =>
+        'consentUrl' in done && note(`A scope was refused. Open this address to do without it:\n${done.consentUrl}`),
+      (error: unknown) => callback.state !== state && note(describeError(error)),
+    )
   })
   while (!(await isAuthorized(database.sql, state))) await sleep(200, undefined, { signal: lifetime.signal })
   note(`"${name}" is authorized.`)

@@ -13,6 +13,7 @@ import { counted } from '../support/words.ts'
 import { applyBacklog } from '../sync/events/apply.ts'
 import { pullLease } from '../sync/pull/pull.ts'
 import { runLease } from '../sync/reconcile/run-log.ts'
+import { foregroundCaller } from '../upstream/budget.ts'
 import { registerAdd } from './connections-add.ts'
 import { registerAuthorize } from './connections-authorize.ts'
 import { confirm } from './input.ts'
@@ -53,7 +54,7 @@ async function withdraw(app: App, name: string): Promise<void> {
   await applyBacklog(sql, connection)
   const { leftover } = registered.length > 0 ? await removeEndpoint(registrarFor(app, connection)) : { leftover: null }
   if (leftover) note(leftover)
-  await connection.revoke?.()
+  await connection.revoke?.({ ...foregroundCaller(app.lifetime.signal), attempts: 3 })
 }
 
 async function remove(app: App, name: string, { deleteRows, yes }: RemoveOptions): Promise<boolean> {

@@ -6,6 +6,7 @@ import { diagnose } from '../app/doctor/index.ts'
 import { NotSetUp, openOwnData } from '../app/own-data.ts'
 import { Failure, UsageError } from '../support/errors.ts'
 import { counted } from '../support/words.ts'
+import { withoutQuotes } from '../upstream/http.ts'
 import { JSON_FLAG, print, printJson } from './output.ts'
 import { runCommand } from './run.ts'
 import { chooseConnections } from './sessions.ts'
@@ -15,6 +16,11 @@ const LABELS = { ok: 'ok  ', warning: 'warn', failure: 'FAIL' }
 interface Options {
   json?: boolean
   testAlert?: boolean
+}
+
+function forSharing(finding: Finding): Finding {
+  const { message, remedy } = finding
+  return { ...finding, message: withoutQuotes(message), remedy: remedy && withoutQuotes(remedy) }
 }
 
 async function* examine(basics: Basics, name: string | undefined, { testAlert }: Options): AsyncGenerator<Finding> {
@@ -41,7 +47,7 @@ async function doctor(basics: Basics, name: string | undefined, options: Options
       )
   }
   const count = (level: Finding['level']): number => findings.filter((finding) => finding.level === level).length
-  if (json) printJson(findings)
+  if (json) printJson(findings.map(forSharing))
   else print(`\n${counted(count('failure'), 'failure')}, ${counted(count('warning'), 'warning')}.`)
   return count('failure') === 0
 }
@@ -50,10 +56,10 @@ export function registerDoctor(program: Command): void {
   program
     .command('doctor')
     .description(
-      'check settings, database, credentials, scopes, what the API can do, and health (about 60 calls a connection)',
+      'check settings, database, credentials, scopes, what the API can do, what the data shows, and health (about 60 calls a connection)',
     )
     .argument('[connection]', 'one connection (default: all)')
     .option('--test-alert', 'only send a test message to ALERT_URL and ALERT_EMAIL')
-    .option(...JSON_FLAG)
+    .option(JSON_FLAG[0], 'print JSON, with no personal values, which is safe to attach to a bug report')
     .action((name: string | undefined, options: Options) => runCommand((basics) => doctor(basics, name, options)))
 }

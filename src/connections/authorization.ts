@@ -2,6 +2,7 @@ import { createHash, randomBytes } from 'node:crypto'
 import type { Sql } from '../db/client.ts'
 import { describeError, Failure } from '../support/errors.ts'
 import { type Attempt, authorizationUrl, exchangeCode, type OAuthClient } from '../upstream/authorization-code.ts'
+import { foregroundCaller } from '../upstream/budget.ts'
 import { quoteVendor } from '../upstream/http.ts'
 import { authorizeRemedy, TOKENS } from './tokens.ts'
 import type { Vault } from './vault.ts'
@@ -12,6 +13,9 @@ export interface Callback {
   code?: string
   error?: string
 }
+
+/** Access is granted to a connection, or the user has to go to the consent page once more. */
+export type Completion = { id: string } | { consentUrl: string }
 
 export const AUTHORIZATION_MINUTES = 30
 
@@ -33,16 +37,17 @@ export async function beginAuthorization(
     await tx`insert into unitmirror.authorizations (connection_id, state_digest, expires_at)
       values (${id}, ${digest(state)}, now() + make_interval(mins => ${AUTHORIZATION_MINUTES}))`
   })
-  return { state, url: authorizationUrl(client, { state, verifier, redirectUri }) }
+  return { state, url: authorizationUrl(client, { verifier, redirectUri }, state) }
 }
 
-/** Spends the state, exchanges the code and stores the tokens. Returns the connection's name. */
+/** Spends the state, exchanges the code and stores the tokens. */
 export async function completeAuthorization(
   sql: Sql,
   vault: Vault,
   callback: Callback,
   clientOf: (id: string) => Promise<OAuthClient | undefined>,
-): Promise<string> {
+  signal: AbortSignal,
+): Promise<Completion> {
   const key = digest(callback.state)
   const [claimed] = await sql<{ id: string }[]>`
     update unitmirror.authorizations set outcome = 'exchanging'
@@ -55,19 +60,26 @@ export async function completeAuthorization(
   try {
     const [client, attempt] = await Promise.all([clientOf(id), vault.get<Attempt>(sql, id, 'authorization')])
     if (!client || !attempt) throw new Failure(`This process does not have the OAuth client of "${id}".`)
+    if (callback.error === 'invalid_scope' && client.optionalScopes?.length && !attempt.narrowed) {
+      const narrowed = { ...attempt, narrowed: true }
+      await vault.put(sql, id, 'authorization', narrowed)
+      await sql`update unitmirror.authorizations set outcome = 'waiting' where state_digest = ${key}`
+      return { consentUrl: authorizationUrl(client, narrowed, callback.state) }
+    }
     if (callback.error === 'invalid_scope')
       throw new Failure(
         "The provider refused the scopes. Set the connection's scopes to those that your application has.",
       )
     if (!callback.code || callback.error) throw new Failure(`Access was not granted${quoteVendor(callback.error, [])}.`)
-    const tokens = await exchangeCode(client, { ...attempt, code: callback.code })
+    // A code can expire within a minute, so it goes ahead of a backfill.
+    const tokens = await exchangeCode(client, attempt, callback.code, foregroundCaller(signal, 'pull'))
     await sql.begin(async (tx) => {
       await vault.put(tx, id, TOKENS, tokens)
       await tx`update unitmirror.connections
         set needs_authorization = false, problem = null, run_requested = true, revision = gen_random_uuid() where id = ${id}`
       await tx`update unitmirror.authorizations set outcome = 'granted' where state_digest = ${key}`
     })
-    return id
+    return { id }
   } catch (error) {
     const message = `${describeError(error)} ${authorizeRemedy(id)}`
     await sql`update unitmirror.authorizations set outcome = 'failed', error = ${message} where state_digest = ${key}`

@@ -1,10 +1,11 @@
 import type { Sql, Transaction } from '../db/client.ts'
 import { awaitLease, holding } from '../db/lease.ts'
 import { type OAuthClient, refreshTokens } from '../upstream/authorization-code.ts'
-import type { Budget } from '../upstream/budget.ts'
+import { renewingBearer } from '../upstream/bearer.ts'
+import type { Caller } from '../upstream/budget.ts'
 import type { Credentials } from '../upstream/client.ts'
 import { UpstreamError } from '../upstream/errors.ts'
-import { GrantRefused, isFresh, renewingBearer, type Tokens } from '../upstream/oauth2.ts'
+import { GrantRefused, isFresh, type Tokens } from '../upstream/oauth2.ts'
 import { findConnection } from './store.ts'
 import type { Vault } from './vault.ts'
 
@@ -19,7 +20,7 @@ function needsAuthorization(id: string, cause: string): UpstreamError {
 }
 
 /** Credentials from an authorization code grant, shared by every process through the database. */
-export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthClient, budget: Budget): Credentials {
+export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthClient): Credentials {
   /** A pair that the vendor has issued but that we could not store. The old pair is already revoked. */
   let unsaved: { tokens: Tokens; replaces: string } | undefined
 
@@ -42,13 +43,13 @@ export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthCl
     })
   }
 
-  async function refresh(stored: Tokens): Promise<void> {
+  async function refresh(stored: Tokens, caller: Caller): Promise<void> {
     try {
-      unsaved = { tokens: await refreshTokens(client, stored), replaces: stored.accessToken }
+      unsaved = { tokens: await refreshTokens(client, stored, caller), replaces: stored.accessToken }
     } catch (error) {
       if (!(error instanceof GrantRefused)) throw error
-      if (error.reason !== 'invalid_grant')
-        throw new GrantRefused(error.reason, `${error.message} Check the client's id and secret.`)
+      const remedy = `Check the client's id and secret. If they are right, run \`unitmirror connections authorize ${id}\`.`
+      if (error.reason !== 'invalid_grant') throw new GrantRefused(error.reason, `${error.message} ${remedy}`)
       const refusal = needsAuthorization(id, error.message)
       await ifStillStored(
         stored.accessToken,
@@ -71,19 +72,19 @@ export function storedTokens(sql: Sql, vault: Vault, id: string, client: OAuthCl
     unsaved = undefined
   }
 
-  return renewingBearer(async (caller, spent) => {
+  async function obtain(caller: Caller, spent?: Tokens): Promise<Tokens> {
     await saveUnsaved()
     const stored = await load()
     if (isUsable(stored, spent)) return stored
-    await budget.take(caller)
-    caller.calls += 1
     // A lease rather than a row lock, so that a slow vendor holds no database connection.
     return holding(await awaitLease(sql, `refresh ${id}`, caller.signal), async () => {
       const latest = await load()
       if (isUsable(latest, spent)) return latest
-      await refresh(latest)
+      await refresh(latest, caller)
       await saveUnsaved()
       return load()
     })
-  })
+  }
+
+  return renewingBearer({ obtain })
 }

@@ -25,6 +25,8 @@ const LABELS: Record<string, string> = {
   area_pct: 'Area occupancy',
   discount_pct: 'Discounts, %',
   is_due: 'Due',
+  is_scheduled: 'Scheduled',
+  scheduled_rise_pct: 'Scheduled rise, %',
 }
 
 const EXCEPTIONS: Record<string, string> = {

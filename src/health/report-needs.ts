@@ -94,17 +94,22 @@ function noticesFor(status: ConnectionStatus, lists: NeededList[]): Notice[] {
   return [...notices, { kind: 'unhealthy', connection_id: status.id, resources: [], message }]
 }
 
-/** A report still has its rents without the lists that show their tax, but those may then be too high. */
-function taxNotices(wanted: NeededList[], unread: NeededList[]): Notice[] {
+/** The subjects that a report can do without, and what it then lacks. */
+const WITHOUT: Partial<Record<Subject, string>> = {
+  taxes: 'its rents and prices may still include tax',
+  scheduled_rises: 'it is not known which rises are already scheduled',
+}
+
+function shortfallNotices(wanted: NeededList[], unread: NeededList[]): Notice[] {
   const isTold = (list: NeededList): boolean =>
     unread.some((other) => other.connection_id === list.connection_id && other.resource === list.resource)
   return wanted
-    .filter((list) => list.subject === 'taxes' && !list.is_read && !isTold(list))
-    .map(({ connection_id, resource }) => ({
+    .filter((list) => list.subject in WITHOUT && !list.is_read && !isTold(list))
+    .map(({ connection_id, resource, subject }) => ({
       kind: 'behind',
       connection_id,
       resources: [resource],
-      message: `The ${resource} of ${connection_id} are not mirrored in full, so its rents and prices may still include tax. \`unitmirror status\` says why.`,
+      message: `The ${resource} of ${connection_id} are not mirrored in full, so ${WITHOUT[subject]}. \`unitmirror status\` says why.`,
     }))
 }
 
@@ -116,7 +121,7 @@ export async function assessNeeds(
   statuses?: ConnectionStatus[],
 ): Promise<Assessment> {
   const wanted = await neededLists(sql, needs, filter)
-  const lists = wanted.filter((list) => list.subject !== 'taxes')
+  const lists = wanted.filter((list) => !(list.subject in WITHOUT))
   const byConnection = groupBy(lists, (list) => list.connection_id)
   const all = lists.length > 0 ? (statuses ?? (await readStatus(sql))) : []
   const notices = all.flatMap((status) => {
@@ -124,5 +129,5 @@ export async function assessNeeds(
     return own ? noticesFor(status, own) : []
   })
   const unread = lists.filter((list) => !list.is_derived)
-  return { complete: unread.length === 0, unread, notices: [...notices, ...taxNotices(wanted, unread)] }
+  return { complete: unread.length === 0, unread, notices: [...notices, ...shortfallNotices(wanted, unread)] }
 }

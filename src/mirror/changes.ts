@@ -2,6 +2,7 @@ import type { Resource } from '../sources/resource.ts'
 import type { Content } from './content.ts'
 import { type Copy, isOwnAnswer, type Observation } from './observation.ts'
 import { keyOf } from './states.ts'
+import { type Mark, marksOf } from './tally.ts'
 import type { Clock, Known } from './trust/case.ts'
 import { judge, type Verdict } from './trust/rule.ts'
 import type { RecordState } from './trust/state.ts'
@@ -34,11 +35,13 @@ export interface Change {
   mended: boolean
   /** Postgres would not take the row, so nothing of this was stored but the reason. */
   refused: boolean
+  /** For the tallies. */
+  marks: Mark[]
 }
 
 export function noChange(resource: Resource, before: RecordState, state: RecordState): Change {
   const flags = { keptColumns: false, endsDeleted: false, brokeTie: false, mended: false, refused: false }
-  return { resource, before, state, versions: [], lateEvents: [], ...flags }
+  return { resource, before, state, versions: [], lateEvents: [], marks: [], ...flags }
 }
 
 function include(change: Change, known: Known, seen: Observation, { state, effect }: Verdict): void {
@@ -74,7 +77,9 @@ export function changesFrom(
     if (seen.kind === 'reference' && known.state.origin !== null) continue
     const change = changes.get(key) ?? noChange(seen.resource, known.state, known.state)
     changes.set(key, change)
-    include(change, known, seen, judge(known, seen, clock))
+    const verdict = judge(known, seen, clock)
+    change.marks.push(...marksOf(known, seen, verdict, clock.lagMs))
+    include(change, known, seen, verdict)
     if (walkMs !== undefined && isOwnAnswer(seen)) change.state.walk_ms = walkMs
   }
   return [...changes.values()]

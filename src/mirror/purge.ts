@@ -2,7 +2,17 @@ import type { Sql } from '../db/client.ts'
 import type { Resource } from '../sources/resource.ts'
 import { takeTurn } from './states.ts'
 
-const STATE_TABLES = ['events', 'record_states', 'past_versions', 'lists', 'nested_lists', 'runs', 'budgets', 'stalls']
+const STATE_TABLES = [
+  'events',
+  'record_states',
+  'past_versions',
+  'lists',
+  'nested_lists',
+  'runs',
+  'budgets',
+  'stalls',
+  'tallies',
+]
 
 /** Deletes all that was mirrored for a removed connection. The list of forgotten people stays, in case it returns. */
 export function purge(sql: Sql, connectionId: string, resources: Resource[]): Promise<void> {

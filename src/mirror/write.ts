@@ -8,10 +8,13 @@ import { loadKnown } from './known.ts'
 import type { Observation } from './observation.ts'
 import { loadStates, saveStates, takeTurn } from './states.ts'
 import { findRowsToMend, storeRows, type Target } from './store-rows.ts'
+import { saveMarks } from './tally.ts'
 
 export interface WriteOptions {
   /** Identifies the walk that listed these records, by the time at which it began. */
   walkMs?: number
+  /** The list has never been read to its end. */
+  backfilling?: boolean
   /** The stored events that this write applies, from which forgotten people are erased too. */
   events?: { id: string; body: Buffer }[]
   /** Checkpoints and statuses that must commit with the rows, or not at all. It may be called twice. */
@@ -82,6 +85,7 @@ export async function write(
             connectionId,
             final.map((change) => change.state),
           ),
+          saveMarks(tx, connectionId, final, options.backfilling),
           options.alongside?.(tx, final),
         ]),
       )

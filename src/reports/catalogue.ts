@@ -20,6 +20,7 @@ export type Subject =
   | 'service'
   | 'orders'
   | 'taxes'
+  | 'scheduled_rises'
 
 export interface Report {
   /** The view in schema `reports`. */
@@ -118,8 +119,8 @@ export const REPORTS: Report[] = [
     'rent_rises_due',
     'Rent rises due',
     'Who pays less than the list price, and when their rent can rise',
-    `is_due desc nulls last, gap desc nulls last, ${SITE}, rental_id`,
-    ['past_prices', 'unit_types', 'customers', 'taxes'],
+    `is_due desc nulls last, is_scheduled is true, gap desc nulls last, ${SITE}, rental_id`,
+    ['past_prices', 'unit_types', 'customers', 'taxes', 'scheduled_rises'],
   ),
   bySite('realised_rent', 'Realised rent', 'Rent earned after discounts, credits and bad debt', BY_MONTH, [
     'documents',

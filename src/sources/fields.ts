@@ -17,6 +17,8 @@ export interface Field {
   columnName?(field: string): string
   /** For a relation: the resource that it points to, or null where that is not mirrored. */
   target?: string | null
+  /** For a status or the like: the values that we know, and what the reports do with any other, if they use it. */
+  words?: { known: string[]; otherwise?: string }
   /** For money: the currency that the value names. */
   currency?(value: unknown): unknown
 }
@@ -124,4 +126,9 @@ export function minorUnits(convert: Field['convert'], note?: string, currency?: 
 
 export function optional(field: Field): Field {
   return { ...field, optional: true }
+}
+
+/** `known` is separated by spaces. Other values are stored all the same, and `doctor` names them. */
+export function among(known: string, field: Field, otherwise?: string): Field {
+  return { ...field, words: { known: known.split(' '), otherwise } }
 }

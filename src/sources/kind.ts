@@ -33,6 +33,8 @@ export interface SourceKind {
   name: string
   settings: Setting[]
   resources: Resource[]
+  /** The types of event that we have heard of. */
+  eventTypes?: string[]
   /** What is wrong with these settings taken together. `label` gives a setting's name as the user knows it. */
   conflicts(given: Set<string>, label: (name: string) => string): string[]
   /** The secrets to prompt for, given the settings that are not secret. */

@@ -24,6 +24,8 @@ export interface Declaration {
   fields: Fields
   /** Embedded lists without records of their own, which become child tables. */
   lists?: Record<string, ListDeclaration>
+  /** Keys that we know of, but whose meaning is too unsure for a column. */
+  rawOnly?: string[]
   /** Where the API's path or wrapper key is not `name`. */
   path?: string
   wrapper?: string
@@ -40,6 +42,17 @@ export interface Declaration {
   rereadHourly?: boolean
   /** Listed only under another record. `field` is where that record can embed the whole list. */
   parent?: { resource: string; column: string; field?: string }
+  /**
+   * The API may refuse the list unless `column` names one of these records. It is then read slowly, for those that meet
+   * the SQL condition `worthReading`. `open` is a condition for its own rows that are soon to change.
+   */
+  parentIfRequired?: { resource: string; column: string; worthReading: string; open: string }
+  /** Some of its records may be listed only with these parameters. The list must be short. */
+  alsoListedWith?: Record<string, string>
+  /** Known only from other people's clients. If it has never worked, any refusal means that there is no such list. */
+  undocumented?: boolean
+  /** Deleting most of its records at once is ordinary work, and so no sign of the wrong account. */
+  deletedInBulk?: boolean
   /** No endpoint reads one record, so absence from the list is the only evidence of deletion. */
   listOnly?: boolean
   /** Its scopes are the live records of another resource. */

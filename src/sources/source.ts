@@ -148,7 +148,7 @@ export interface Connection {
   endpoints?: Endpoints
   oauth?: OAuthClient
   /** Tells the vendor that we no longer need our token. */
-  revoke?(): Promise<void>
+  revoke?(caller: Caller): Promise<void>
 }
 
 export interface Directory {

@@ -42,7 +42,7 @@ async function reconcileOnce(session: Session, options: SyncOptions): Promise<Ru
     full || (sweepOverdueSeconds !== undefined && (await markOverdueSweeps(sql, connection.id, sweepOverdueSeconds)))
   const run = await openRun(sql, connection.id, sweeps ? 'sweep' : 'reconcile')
   try {
-    return await advanceRun(session, run, { sweeps, allowMassDelete })
+    return await advanceRun(session, run, { sweeps, everything: full, allowMassDelete })
   } catch (error) {
     await closeRun(sql, run, 'interrupted', null).catch(() => undefined)
     throw error

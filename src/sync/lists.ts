@@ -11,7 +11,14 @@ type Row = typeof lists.$inferSelect
 /** What the API can do for a list. */
 export type Abilities = Pick<
   Row,
-  'strategy' | 'filter' | 'filter_probed_at' | 'sort_probed_at' | 'expansions' | 'no_single_read' | 'worked'
+  | 'strategy'
+  | 'reread_seconds'
+  | 'filter'
+  | 'filter_probed_at'
+  | 'sort_probed_at'
+  | 'expansions'
+  | 'no_single_read'
+  | 'worked'
 >
 
 /** How far a strategy has got in the present run. */
@@ -130,9 +137,14 @@ export function canReadSingly({ resource, abilities }: List): boolean {
   return !resource.listOnly && !abilities.no_single_read
 }
 
+/** What the list has to be asked for under, whether it is declared so or the API has turned out to want that. */
+export function listedUnder({ resource, abilities }: List): Resource['parent'] {
+  return resource.parent ?? (abilities.strategy === 'nested' ? resource.parentIfRequired : undefined)
+}
+
 /** The resource whose plain list stands for this one: itself, or for a nested list, its parent. */
-export function listedAs({ connection }: Session, { resource }: List): Resource {
-  return connection.resources.find(({ name }) => name === resource.parent?.resource) ?? resource
+export function listedAs({ connection }: Session, list: List): Resource {
+  return connection.resources.find(({ name }) => name === listedUnder(list)?.resource) ?? list.resource
 }
 
 export function pageSize(session: Session, list: List): number {

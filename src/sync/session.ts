@@ -2,7 +2,7 @@ import type { Logger } from 'pino'
 import type { Sql } from '../db/client.ts'
 import type { Lease } from '../db/lease.ts'
 import type { Api, Connection } from '../sources/source.ts'
-import type { Caller } from '../upstream/budget.ts'
+import { type Caller, patiently } from '../upstream/budget.ts'
 import { Paused } from '../upstream/errors.ts'
 
 export interface Progress {
@@ -37,16 +37,13 @@ export function yieldIfDue(session: Session): void {
   if (isDueToYield(session)) throw new Paused(0)
 }
 
-/** For a few calls with no checkpoint between them. A pause would make them start again, perhaps for ever. */
+/** Keeps its worker until the work is done, whether its time is up or it has to wait for the rate limit. */
 export async function unbroken<T>(session: Session, work: () => Promise<T>): Promise<T> {
   const { caller, yieldAt } = session
-  const { patienceMs } = caller
-  caller.patienceMs = Number.POSITIVE_INFINITY
   session.yieldAt = undefined
   try {
-    return await work()
+    return await patiently(caller, work)
   } finally {
-    caller.patienceMs = patienceMs
     session.yieldAt = yieldAt
   }
 }

@@ -19,6 +19,17 @@ export function foregroundCaller(signal: AbortSignal, priority: Priority = 'back
   return { priority, signal, patienceMs: Number.POSITIVE_INFINITY, attempts: 6, calls: 0 }
 }
 
+/** For a few calls with no checkpoint between them. A pause would make them start again, perhaps for ever. */
+export async function patiently<T>(caller: Caller, work: () => Promise<T>): Promise<T> {
+  const { patienceMs } = caller
+  caller.patienceMs = Number.POSITIVE_INFINITY
+  try {
+    return await work()
+  } finally {
+    caller.patienceMs = patienceMs
+  }
+}
+
 export interface Budget {
   /** Waits for room for one call, and returns the database's time of the grant. */
   take(caller: Caller): Promise<number>

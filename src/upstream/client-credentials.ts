@@ -1,30 +1,43 @@
-import type { Budget, Caller } from './budget.ts'
+import { renewingBearer } from './bearer.ts'
+import { type Caller, patiently } from './budget.ts'
 import type { Credentials } from './client.ts'
-import { GrantRefused, renewingBearer, requestTokens, type TokenEndpoint, type Tokens } from './oauth2.ts'
+import { UpstreamError } from './errors.ts'
+import { GrantRefused, requestTokens, type TokenEndpoint, type Tokens } from './oauth2.ts'
+import { findGranted } from './scope-search.ts'
 
 export interface ClientGrant {
   endpoint: TokenEndpoint
-  budget: Budget
   clientId: string
-  clientSecret: string
+  clientSecret?: string
   scopes: string[]
-  /** The scopes that an earlier narrowing arrived at, so that each process need not search again. */
+  scopeSeparator?: string
+  /** The scopes that the last search arrived at, so that each process need not search again. */
   granted: { load(): Promise<string[] | undefined>; save(scopes: string[]): Promise<void> }
   remedy: string
 }
 
+/** Less than the usual time between runs, so that each run looks once. */
+const SEARCH_AGAIN_MS = 10 * 60_000
+
+/** Tokens with as many of the scopes as the client has. Those that it lacked are asked for again after a 403. */
 export function clientCredentials(grant: ClientGrant): Credentials {
+  const wanted = grant.scopes
+  let held: string[] = []
+  let searchedAtMs = 0
+
+  /** Undefined where a scope is refused. */
   async function ask(scopes: string[], caller: Caller): Promise<Tokens | undefined> {
-    // A search that paused half way would start again from nothing.
-    await grant.budget.take({ ...caller, patienceMs: Number.POSITIVE_INFINITY })
-    caller.calls += 1
+    const fields = {
+      grant_type: 'client_credentials',
+      client_id: grant.clientId,
+      client_secret: grant.clientSecret,
+      scope: scopes.join(grant.scopeSeparator ?? ' '),
+    }
     try {
-      return await requestTokens(grant.endpoint, {
-        grant_type: 'client_credentials',
-        client_id: grant.clientId,
-        client_secret: grant.clientSecret,
-        scope: scopes.join(' '),
-      })
+      const tokens = await requestTokens(grant.endpoint, fields, caller)
+      held = scopes
+      if (scopes.length === wanted.length) searchedAtMs = Date.now()
+      return tokens
     } catch (error) {
       if (!(error instanceof GrantRefused)) throw error
       if (error.reason === 'invalid_scope') return undefined
@@ -32,31 +45,49 @@ export function clientCredentials(grant: ClientGrant): Credentials {
     }
   }
 
-  /** The refusal does not say which scope is at fault, so halves are tried until each is settled. */
-  async function narrow(refused: string[], caller: Caller): Promise<string[]> {
-    if (refused.length <= 1) return []
-    const middle = Math.ceil(refused.length / 2)
-    const granted: string[] = []
-    for (const half of [refused.slice(0, middle), refused.slice(middle)]) {
-      granted.push(...((await ask(half, caller)) ? half : await narrow(half, caller)))
-    }
-    return granted
+  async function remembered(): Promise<string[]> {
+    return (await grant.granted.load())?.filter((scope) => wanted.includes(scope)) ?? []
   }
 
-  return renewingBearer(async (caller) => {
-    const whole = await ask(grant.scopes, caller)
-    if (whole) return whole
-    const remembered = await grant.granted.load()
-    const again = remembered && (await ask(remembered, caller))
-    if (again) return again
-    const scopes = await narrow(grant.scopes, caller)
-    const tokens = scopes.length > 0 ? await ask(scopes, caller) : undefined
-    if (!tokens)
-      throw new GrantRefused(
-        'invalid_scope',
-        `The client has none of the scopes ${grant.scopes.join(', ')}. Grant them.`,
-      )
-    await grant.granted.save(scopes)
-    return tokens
-  })
+  /** The widest token that the search was given, if it found any further scope. */
+  async function search(granted: string[], caller: Caller): Promise<Tokens | undefined> {
+    let widest: Tokens | undefined
+    const untried = wanted.filter((scope) => !granted.includes(scope))
+    const found = await patiently(caller, () =>
+      findGranted(granted, untried, async (scopes) => {
+        const tokens = await ask(scopes, caller)
+        widest = tokens ?? widest
+        return tokens !== undefined
+      }),
+    )
+    searchedAtMs = Date.now()
+    await grant.granted.save(found)
+    return widest
+  }
+
+  async function obtain(caller: Caller): Promise<Tokens> {
+    const known = await remembered()
+    const tokens = (await ask(known.length > 0 ? known : wanted, caller)) ?? (await search([], caller))
+    if (tokens) return tokens
+    throw new GrantRefused('invalid_scope', `The client has none of the scopes ${wanted.join(', ')}. Grant them.`)
+  }
+
+  async function widen(caller: Caller): Promise<Tokens | undefined> {
+    const before = held
+    const known = await remembered()
+    try {
+      const foundElsewhere = known.some((scope) => !held.includes(scope)) ? await ask(known, caller) : undefined
+      if (foundElsewhere || Date.now() - searchedAtMs < SEARCH_AGAIN_MS) return foundElsewhere
+      // A server may give fewer scopes than were asked for, and say nothing.
+      return await (held.length === wanted.length ? ask(wanted, caller) : search(held, caller))
+    } catch (error) {
+      held = before
+      if (!(error instanceof UpstreamError)) throw error
+      searchedAtMs = Date.now()
+      // The 403 that brought us here is the better account of what is wrong.
+      return undefined
+    }
+  }
+
+  return renewingBearer({ obtain, widen })
 }

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { clamp } from '../support/collections.ts'
 import type { Answer, HttpAnswer } from './answer.ts'
 import type { Budget, Caller } from './budget.ts'
-import { AnswerTooLarge, isRefusal, type Refusal, UpstreamError } from './errors.ts'
-import { describeRequest, exchange, type HttpRequest, quoteVendor } from './http.ts'
+import { AnswerTooLarge, type Refusal, UpstreamError } from './errors.ts'
+import { describeRequest, exchange, type HttpRequest } from './http.ts'
+import { describeRefusal, refusalOf, type Stated, throttleDelay } from './refusals.ts'
 
 export interface Credentials {
-  /** Readies a token. It runs before the budget is taken, since it may make a call of its own. */
+  /** Readies a token. It runs before the budget is taken, since it may make calls of its own. */
   prepare(caller: Caller): Promise<Signer>
 }
 
@@ -14,95 +14,87 @@ export interface Signer {
   headers(request: HttpRequest): Record<string, string>
   secrets: (string | undefined)[]
   token?: string
-  /** After a 401: discards the token, and says whether another can be had. */
-  discard?(): boolean
+  /** Says whether there is now another token, which may fare better than this one did. */
+  renewAfter?(refusal: Refusal, caller: Caller): Promise<boolean>
 }
 
-export interface ClientOptions {
+/** What all calls for one connection share. */
+export interface Transport {
   budget: Budget
-  credentials: Credentials
   timeoutMs: number
-  /** The vendor's way of saying no, where it goes beyond the HTTP status. */
-  refusalIn(answer: HttpAnswer): { kind?: Refusal; words?: unknown } | undefined
-  /** What to do when the credentials are refused. */
-  credentialsRemedy: string
 }
 
-export type Client = (request: HttpRequest, caller: Caller) => Promise<Answer>
+export interface ClientOptions extends Transport {
+  credentials: Credentials
+  /** The vendor's way of saying no, where it goes beyond the HTTP status. */
+  refusalIn(answer: HttpAnswer): Stated | undefined
+  /** What to do when the credentials are refused. */
+  credentialsRemedy?: string
+}
+
+export interface VendorRequest extends HttpRequest {
+  /** Once sent it is never abandoned, since its answer cannot be had again. */
+  mustFinish?: boolean
+  /** A success need not be JSON. */
+  ignoresBody?: boolean
+}
+
+export type Client = (request: VendorRequest, caller: Caller) => Promise<Answer>
 
 const MAX_THROTTLES = 8
 
-function refusalOf({ status, body }: HttpAnswer): Refusal | undefined {
-  if (status >= 200 && status < 300) return body === undefined ? 'transient' : undefined
-  if (status === 401) return 'unauthorized'
-  if (status >= 500 || status === 408 || status === 409) return 'transient'
-  if (status === 404 || status === 405) return 'no_endpoint'
-  if (status < 400) return 'unexpected'
-  // A page from a proxy or firewall is not the API's verdict on a scope or a parameter.
-  if (body == null) return 'transient'
-  return status === 403 ? 'forbidden' : 'invalid'
-}
-
-function throttleDelay({ headers, time }: Answer, throttles: number): number {
-  const vendorNow = time.vendorMs ?? Date.now()
-  const retryAfter = headers.get('retry-after') ?? ''
-  const reset = Number(headers.get('ratelimit-reset') ?? headers.get('x-ratelimit-reset') ?? Number.NaN)
-  const stated = [
-    /^\d+$/.test(retryAfter) ? Number(retryAfter) * 1000 : Date.parse(retryAfter) - vendorNow,
-    // Epoch seconds at Stora; a small number can only be a count of seconds.
-    reset > 1e9 ? reset * 1000 - vendorNow : reset * 1000,
-  ].filter(Number.isFinite)
-  return clamp(stated.length > 0 ? Math.max(...stated) + 100 : 1000 * 2 ** throttles, 1000, 3_600_000)
-}
-
+/** Every call to a vendor is made here. It waits out a 429, repeats a passing failure, and throws a lasting refusal. */
 export function createClient(options: ClientOptions): Client {
   const { budget, credentials, timeoutMs } = options
 
+  async function send(request: VendorRequest, signer: Signer, caller: Caller): Promise<Answer> {
+    const beganMs = await budget.take(caller)
+    caller.calls += 1
+    const headers = { ...request.headers, ...signer.headers(request) }
+    const answer = await exchange({ ...request, headers }, timeoutMs, request.mustFinish ? undefined : caller.signal)
+    const time = { beganMs, vendorMs: Date.parse(answer.headers.get('date') ?? '') || null }
+    return { ...answer, time, body: request.ignoresBody ? (answer.body ?? null) : answer.body }
+  }
+
   function check(request: HttpRequest, answer: Answer, signer: Signer): Answer {
-    const stated = options.refusalIn(answer)
-    const kind = stated?.kind ?? refusalOf(answer)
+    const stated = options.refusalIn(answer) ?? {}
+    const kind = refusalOf(answer, stated)
     if (!kind) return answer
-    const words =
-      answer.body === undefined ? ' with a body that is not JSON' : quoteVendor(stated?.words, signer.secrets)
-    const remedy = kind === 'unauthorized' ? ` ${options.credentialsRemedy}` : ''
-    const message = `${describeRequest(request)} answered ${answer.status}${words}.${remedy}`
-    throw new UpstreamError(kind, message, answer)
+    const cause = `${describeRequest(request)} answered ${describeRefusal(answer, stated, signer.secrets)}.`
+    const remedy = kind === 'unauthorized' && options.credentialsRemedy
+    throw new UpstreamError(kind, remedy ? `${cause} ${remedy}` : cause, answer)
   }
 
   return async (request, caller) => {
     let failures = 0
     let throttles = 0
-    let renewed = false
-    for (;;) {
-      let signer: Signer | undefined
+    const renewedAfter = new Set<Refusal>()
+    while (throttles < MAX_THROTTLES) {
+      const signer = await credentials.prepare(caller)
       try {
-        signer = await credentials.prepare(caller)
-        const beganMs = await budget.take(caller)
-        caller.calls += 1
-        const headers = { ...request.headers, ...signer.headers(request) }
-        const received = await exchange({ ...request, headers }, timeoutMs, caller.signal)
-        const answer = {
-          ...received,
-          time: { beganMs, vendorMs: Date.parse(received.headers.get('date') ?? '') || null },
-        }
+        const answer = await send(request, signer, caller)
         if (answer.status !== 429) return check(request, answer, signer)
-        await budget.block(throttleDelay(answer, throttles))
-        if (++throttles >= MAX_THROTTLES) {
-          failures = caller.attempts
-          throw new UpstreamError('transient', `${describeRequest(request)} keeps answering 429. Lower the rate limit.`)
-        }
+        await budget.block(throttleDelay(answer, throttles++))
       } catch (error) {
-        if (error instanceof AnswerTooLarge) throw error
-        if (isRefusal(error, 'unauthorized') && !renewed && signer?.discard?.()) renewed = true
-        else if (isRefusal(error, 'transient') && ++failures < caller.attempts) {
+        if (!(error instanceof UpstreamError) || error instanceof AnswerTooLarge) throw error
+        if (error.kind === 'transient') {
+          if (++failures >= caller.attempts) throw error
           await sleep(200 * 2 ** (failures - 1) * (1 + Math.random() / 2), undefined, { signal: caller.signal })
+        } else if (!renewedAfter.has(error.kind) && (await signer.renewAfter?.(error.kind, caller))) {
+          renewedAfter.add(error.kind)
         } else throw error
       }
     }
+    throw new UpstreamError('transient', `${describeRequest(request)} keeps answering 429. Lower the rate limit.`)
   }
 }
 
 export function fixedHeader(name: string, value: string, secret: string): Credentials {
   const signer: Signer = { headers: () => ({ [name]: value }), secrets: [value, secret], token: secret }
   return { prepare: async () => signer }
+}
+
+/** For a request that carries its own secrets. They are named only to keep them out of messages. */
+export function selfSigned(secrets: (string | undefined)[]): Credentials {
+  return { prepare: async () => ({ headers: () => ({}), secrets }) }
 }

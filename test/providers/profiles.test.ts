@@ -1,76 +1,15 @@
-import { randomBytes } from 'node:crypto'
-import { readFileSync, writeFileSync } from 'node:fs'
+import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
+import { EDITIONS } from '../../src/sources/profile/editions.ts'
 import { profileSchema } from '../../src/sources/profile/schema.ts'
-import { shippedProfiles } from '../../src/sources/profile/shipped.ts'
+import { digestOf, shippedProfiles } from '../../src/sources/profile/shipped.ts'
 import { parseProfile } from '../../src/sources/profile/validate.ts'
-import { cli, launch, scratchFolder, serve } from '../support/cli.ts'
+import { cli, scratchFolder, serve } from '../support/cli.ts'
 import { freshDatabase } from '../support/database.ts'
+import { connected, shipped } from './connected.ts'
 import { standIns } from './stand-ins/index.ts'
-
-const shipped = (name) => readFileSync(`profiles/${name}.json`, 'utf8')
-
-async function connected(name, { switches = {}, flags = (_standIn) => [], input = undefined, profile = name } = {}) {
-  const standIn = await standIns[name](switches)
-  onTestFinished(() => standIn.close())
-  const db = await freshDatabase()
-  const env = { DATABASE_URL: db.url, ENCRYPTION_KEY: randomBytes(32).toString('base64') }
-  const addresses = [
-    '--api-url',
-    standIn.instanceUrl ?? standIn.url,
-    '--authorize-url',
-    standIn.url,
-    '--token-url',
-    standIn.url,
-  ]
-  const variables =
-    { storehippo: ['--set', 'store=sample'], webmini: ['--set', `account_id=${standIn.accountId}`] }[name] ?? []
-  const client = input ? [] : ['--client-id', standIn.clientId]
-  const args = [
-    'connections',
-    'add',
-    'extra',
-    '--profile',
-    profile,
-    '--rate-limit',
-    '5000/s',
-    ...addresses,
-    ...variables,
-    ...client,
-    ...flags(standIn),
-  ]
-  const added = await cli(args, env, { input: input?.(standIn) ?? standIn.clientSecret ?? '' })
-  expect(added.code, added.stderr).toBe(0)
-  const run = (...words) => cli(words, env)
-  return {
-    ...db,
-    standIn,
-    env,
-    run,
-    async authorize(paste) {
-      const command = launch(['connections', 'authorize', 'extra', ...(paste ? ['--paste'] : [])], env, { input: null })
-      const { redirect, code } = await standIn.consent((await command.waitFor(/^http\S+/m))[0])
-      if (redirect) await fetch(redirect)
-      else command.stdin.write(`${code}\n`)
-      expect((await command.done).code).toBe(0)
-    },
-    async expectSynced(...args) {
-      const { code, stderr } = await run('sync', ...args)
-      expect(code, stderr).toBe(0)
-      for (const [resource, records] of Object.entries(standIn.records)) {
-        const rows = await db.sql`select id from sources.records where resource = ${resource} and deleted_at is null`
-        expect(new Set(rows.map((row) => row.id)), resource).toEqual(
-          new Set(records.map((record) => String(record[standIn.idField]))),
-        )
-      }
-      const stored = await db.value(`select string_agg(raw::text, '') from unitmirror.history`)
-      expect((standIn.secretsInData ?? []).filter((secret) => stored.includes(secret))).toEqual([])
-      expect(standIn.violations).toEqual([])
-    },
-  }
-}
 
 test.each([
   ['shootproof', { paste: true, refreshes: true }],
@@ -194,4 +133,8 @@ test('a mistake in a profile is named by line and key', async () => {
 test('the shipped profiles are valid, and the published JSON Schema is current', () => {
   expect(shippedProfiles().map((name) => parseProfile(shipped(name), name).name)).toEqual(Object.keys(standIns).sort())
   expect(JSON.parse(shipped('profile.schema'))).toEqual(z.toJSONSchema(profileSchema))
+})
+
+test.each(shippedProfiles())('the present edition of %s is on record, so that its copies will be corrected', (name) => {
+  expect(EDITIONS[name]).toContain(digestOf(parseProfile(shipped(name), name)))
 })

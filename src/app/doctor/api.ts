@@ -1,12 +1,14 @@
 import { findConnection } from '../../connections/store.ts'
 import { skipRemedy } from '../../health/remedies.ts'
-import { idOf } from '../../mirror/observation.ts'
+import { idOf, type Observation, observe } from '../../mirror/observation.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ListQuery, Page } from '../../sources/source.ts'
 import { counted, duration } from '../../support/words.ts'
 import { requireOwnAccount } from '../../sync/fetch/account.ts'
 import { relatedExpansions } from '../../sync/fetch/expansions.ts'
+import { asksForParent } from '../../sync/fetch/parents.ts'
 import { reasonToSkip } from '../../sync/fetch/refusals.ts'
+import { readStamp } from '../../sync/fetch/store.ts'
 import { findFilter } from '../../sync/reconcile/probe.ts'
 import type { Session } from '../../sync/session.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
@@ -14,6 +16,7 @@ import { checkFields } from './fields.ts'
 import { type Finding, failure, ok, warning } from './finding.ts'
 
 const SAMPLE_SIZE = 50
+const EXPANDED_SIZE = 10
 const NOTABLE_SKEW_SECONDS = 30
 
 function checkClock(subject: string, { time }: Page, toleranceSeconds: number): Finding {
@@ -31,10 +34,19 @@ function checkClock(subject: string, { time }: Page, toleranceSeconds: number): 
     : failure(subject, `Clock skew is ${duration(skew)}, so signed webhooks will be refused.`, remedy)
 }
 
-async function refusedExpansions({ api, caller }: Session, query: ListQuery, names: string[]): Promise<string[]> {
+/** A check of the API, with the embedded copies that it has been sent. */
+export interface Examination extends Session {
+  embedded: Observation[]
+}
+
+async function refusedExpansions(session: Examination, query: ListQuery, names: string[]): Promise<string[]> {
   if (names.length === 0) return []
+  const { api, caller, connection, embedded } = session
   try {
-    await api.list({ ...query, size: 1, expand: names }, caller)
+    const { records, time } = await api.list({ ...query, size: EXPANDED_SIZE, expand: names }, caller)
+    const at = { resources: connection.resources, scope: query.scope, stamp: readStamp(time) }
+    const found = records.flatMap((record) => observe(query.resource, record, at))
+    embedded.push(...found.filter((seen) => seen.kind === 'copy' && seen.embedded))
     return []
   } catch (error) {
     if (!isRefusal(error, 'forbidden', 'invalid')) throw error
@@ -43,7 +55,7 @@ async function refusedExpansions({ api, caller }: Session, query: ListQuery, nam
 }
 
 async function* checkCapabilities(
-  session: Session,
+  session: Examination,
   subject: string,
   query: ListQuery,
   page: Page,
@@ -51,7 +63,12 @@ async function* checkCapabilities(
   const { resource, scope } = query
   const id = idOf(resource, page.records[0])
   const size = `${page.total === undefined ? 'at least ' : ''}${counted(page.total ?? page.records.length, 'record')}`
-  const facts = [`Readable, ${size}`]
+  const needsParent = resource.parentIfRequired && query.parentId
+  const facts = [
+    needsParent
+      ? `Readable, but only by ${resource.parentIfRequired?.column}, so a change can take a week to show`
+      : `Readable, ${size}`,
+  ]
   // Short lists are always read whole, so their other abilities are not worth the calls.
   if (id && !resource.short && !resource.parent) {
     const filter = await findFilter(session, query)
@@ -88,7 +105,7 @@ async function* checkCapabilities(
 }
 
 /** Samples every list. It writes nothing to the mirror. */
-export async function* checkApi(session: Session, toleranceSeconds: number): AsyncGenerator<Finding> {
+export async function* checkApi(session: Examination, toleranceSeconds: number): AsyncGenerator<Finding> {
   const { connection, api, caller } = session
   const firstIds = new Map<string, string | undefined>()
   const row = await findConnection(session.sql, connection.id)
@@ -97,11 +114,16 @@ export async function* checkApi(session: Session, toleranceSeconds: number): Asy
 
   async function* checkList(resource: Resource, scope: string): AsyncGenerator<Finding> {
     const subject = [connection.id, resource.name, scope].filter(Boolean).join(' ')
-    const parentId = resource.parent && firstIds.get(`${resource.parent.resource} ${scope}`)
+    const parentId = firstIds.get(`${(resource.parent ?? resource.parentIfRequired)?.resource} ${scope}`)
     if (resource.parent && !parentId) return
-    const query = { resource, scope, parentId, page: 1, size: Math.min(SAMPLE_SIZE, api.pageSize), expand: [] }
+    const size = Math.min(SAMPLE_SIZE, api.pageSize)
+    const query: ListQuery = { resource, scope, parentId: resource.parent && parentId, page: 1, size, expand: [] }
     try {
-      const page = await api.list(query, caller)
+      const page = await api.list(query, caller).catch((error: unknown) => {
+        if (query.parentId === parentId || !asksForParent(error)) throw error
+        query.parentId = parentId
+        return api.list(query, caller)
+      })
       if (readable++ === 0)
         yield* [ok(connection.id, 'The credentials work.'), checkClock(connection.id, page, toleranceSeconds)]
       firstIds.set(`${resource.name} ${scope}`, idOf(resource, page.records[0]))

@@ -4,18 +4,29 @@ import type { Column, Resource } from '../../sources/resource.ts'
 import { isObject, type JsonObject } from '../../support/json.ts'
 import { counted } from '../../support/words.ts'
 import { type Finding, warning } from './finding.ts'
+import { shown } from './names.ts'
+
+const firstKeys = (columns: Column[]): string[] => columns.map((column) => column.path[0] ?? '')
+
+/** The keys that we know of, in a record (under '') and in the items of each of its embedded lists. */
+export function knownKeys(resource: Resource): Record<string, string[]> {
+  const { idField, scopeColumn = '', volatile = [], columns, children, rawOnly = [] } = resource
+  return Object.fromEntries([
+    ['', [idField, scopeColumn, ...volatile, ...rawOnly, ...firstKeys(columns), ...children.map(({ field }) => field)]],
+    ...children.map(({ field, columns, nestedIn = '' }) => [field, [nestedIn, ...firstKeys(columns)]]),
+  ])
+}
 
 function compare(
   records: JsonObject[],
   columns: Column[],
-  alsoKnown: string[],
+  known: string[] = [],
   prefix = '',
 ): { unknown: string[]; missing: string[] } {
   const sent = new Set(records.flatMap(Object.keys))
-  const expected = new Set(columns.map((column) => column.path[0] ?? ''))
-  const required = columns.filter((column) => !column.optional).map((column) => column.path[0] ?? '')
+  const required = firstKeys(columns.filter((column) => !column.optional))
   return {
-    unknown: [...sent].filter((key) => !expected.has(key) && !alsoKnown.includes(key)).map((key) => prefix + key),
+    unknown: [...sent].filter((key) => !known.includes(key)).map((key) => prefix + shown(key)),
     missing: records.length > 0 ? required.filter((key) => !sent.has(key)).map((key) => prefix + key) : [],
   }
 }
@@ -24,15 +35,11 @@ function compare(
 export function checkFields(subject: string, resource: Resource, sample: unknown[]): Finding[] {
   if (resource.sharesTable) return []
   const records = sample.filter(isObject)
+  const known = knownKeys(resource)
   const parts = [
-    compare(records, resource.columns, [
-      resource.idField,
-      resource.scopeColumn ?? '',
-      ...(resource.volatile ?? []),
-      ...resource.children.map((c) => c.field),
-    ]),
-    ...resource.children.map(({ field, columns, nestedIn = '' }) =>
-      compare(records.flatMap((record) => record[field]).filter(isObject), columns, [nestedIn], `${field}.`),
+    compare(records, resource.columns, known['']),
+    ...resource.children.map(({ field, columns }) =>
+      compare(records.flatMap((record) => record[field]).filter(isObject), columns, known[field], `${field}.`),
     ),
   ]
   const at = { resources: [], scope: '', stamp: { source: 'list', vendorMs: null, observedMs: 0 } } as const

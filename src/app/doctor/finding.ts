@@ -1,8 +1,12 @@
+type Counts = { [name: string]: number | null | Counts }
+
 export interface Finding {
   level: 'ok' | 'warning' | 'failure'
   subject: string
   message: string
   remedy?: string
+  /** The figures behind a line about the mirrored data. */
+  counts?: Counts
 }
 
 export const ok = (subject: string, message: string): Finding => ({ level: 'ok', subject, message })
@@ -21,3 +25,9 @@ export const failure = (subject: string, message: string, remedy?: string): Find
   message,
   remedy,
 })
+
+/** A line about the mirrored data. It is a warning where there is something to do. */
+export function observed(subject: string, sentences: string[], counts: Counts, remedy = ''): Finding {
+  const message = sentences.filter(Boolean).join(' ')
+  return { ...(remedy ? warning(subject, message, remedy) : ok(subject, message)), counts }
+}

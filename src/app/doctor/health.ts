@@ -14,7 +14,9 @@ export async function checkHealth(sql: Sql, only?: string): Promise<Finding[]> {
   return verdicts.flatMap(({ id, problems }) => {
     const subject = `${id} health`
     if (problems.length === 0) return ok(subject, 'The mirror is healthy.')
-    return problems.map(({ text, alarming }) =>
+    // The full text can quote a record, and `status` has it.
+    const distinct = new Map(problems.map(({ safeText, alarming }) => [safeText, alarming]))
+    return [...distinct].map(([text, alarming]) =>
       alarming && text !== NOTHING_READ
         ? failure(subject, text)
         : warning(subject, text, 'Wait for `unitmirror status` to pass before you rely on the reports.'),

@@ -1,6 +1,7 @@
 import { listConnections } from '../../connections/store.ts'
 import { onlyRow } from '../../db/client.ts'
 import { webhookUrl } from '../../inbox/registration/state.ts'
+import type { Observation } from '../../mirror/observation.ts'
 import type { Connection } from '../../sources/source.ts'
 import { describeError, Failure } from '../../support/errors.ts'
 import { foregroundCaller } from '../../upstream/budget.ts'
@@ -9,6 +10,7 @@ import { exchange } from '../../upstream/http.ts'
 import type { App } from '../app.ts'
 import { registersItself, registrarFor } from '../registrar.ts'
 import { checkApi } from './api.ts'
+import { checkData } from './data/index.ts'
 import { type Finding, failure, ok, warning } from './finding.ts'
 import { checkAlerts, checkHealth } from './health.ts'
 
@@ -86,14 +88,15 @@ async function checkEndpoint(app: App, connection: Connection): Promise<Finding>
   }
 }
 
-async function* checkConnection(app: App, id: string): AsyncGenerator<Finding> {
+async function* checkConnection(app: App, id: string, embedded: Observation[]): AsyncGenerator<Finding> {
   const { database, log, lifetime, settings } = app
   try {
     const connection = await app.directory.find(id)
     if (!connection?.api)
       throw new Failure('It has no credentials, so nothing is read from the API. Set its token or key.')
     const caller = { ...foregroundCaller(lifetime.signal), attempts: 2 }
-    yield* checkApi({ sql: database.sql, log, connection, api: connection.api, caller }, settings.toleranceSeconds)
+    const session = { sql: database.sql, log, connection, api: connection.api, caller, embedded }
+    yield* checkApi(session, settings.toleranceSeconds)
     if (connection.webhooks) yield await checkEndpoint(app, connection)
   } catch (error) {
     if (!(error instanceof Failure)) throw error
@@ -105,6 +108,10 @@ async function* checkConnection(app: App, id: string): AsyncGenerator<Finding> {
 export async function* diagnose(app: App, only?: string): AsyncGenerator<Finding> {
   yield* checkInstallation(app)
   yield checkAlerts(app.settings.alerts)
-  for (const id of only ? [only] : await app.directory.ids()) yield* checkConnection(app, id)
+  for (const id of only ? [only] : await app.directory.ids()) {
+    const embedded: Observation[] = []
+    yield* checkConnection(app, id, embedded)
+    yield* checkData(app, id, embedded)
+  }
   yield* await checkHealth(app.database.sql, only)
 }

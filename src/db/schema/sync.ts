@@ -1,5 +1,15 @@
 import { sql } from 'drizzle-orm'
-import { boolean, doublePrecision, index, integer, jsonb, primaryKey, text, uniqueIndex } from 'drizzle-orm/pg-core'
+import {
+  boolean,
+  date,
+  doublePrecision,
+  index,
+  integer,
+  jsonb,
+  primaryKey,
+  text,
+  uniqueIndex,
+} from 'drizzle-orm/pg-core'
 import { instant, stateSchema } from './common.ts'
 
 /** One list at the vendor: a resource, within a scope such as a facility. */
@@ -20,7 +30,7 @@ export const lists = stateSchema.table(
     page_size: integer(),
     rolling_page: integer().notNull().default(1),
     runs_per_cycle: integer().notNull().default(1),
-    /** How long a change that the filter does not report can wait for the list to be read whole. */
+    /** How long a change that the strategy does not find can wait for its record to be read again. */
     reread_seconds: integer().notNull().default(0),
     /** How far a backfill or a sweep has got. */
     walk: jsonb(),
@@ -95,4 +105,29 @@ export const runs = stateSchema.table(
     index().on(t.connection_id, t.id),
     uniqueIndex('runs_one_open_index').on(t.connection_id).where(sql`finished_at is null`),
   ],
+)
+
+const count = () => integer().notNull().default(0)
+
+/** What was seen of the vendor's habits on each day, for `doctor`. The rows themselves keep no trace of it. */
+export const tallies = stateSchema.table(
+  'tallies',
+  {
+    connection_id: text().notNull(),
+    day: date().notNull(),
+    resource: text().notNull(),
+    /** Changes that a webhook announced, and those that none did. */
+    announced: count(),
+    unannounced: count(),
+    /** Embedded copies, as compared with their record's own read. */
+    whole_copies: count(),
+    abridged_copies: count(),
+    doubts: count(),
+    /** Doubts that ended with the API saying the same again, and of those, the ones that went against an event. */
+    doubts_believed: count(),
+    events_undone: count(),
+    /** The longest that a read was seen to trail an event. */
+    lag_ms: doublePrecision(),
+  },
+  (t) => [primaryKey({ columns: [t.connection_id, t.day, t.resource] })],
 )

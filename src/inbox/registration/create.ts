@@ -9,7 +9,7 @@ const TRIES = 4
 
 /** The vendor itself answered, and would give the same answer to this key for a day. */
 function isDefinite(error: unknown): boolean {
-  return error instanceof UpstreamError && error.answer?.body !== undefined && ![401, 409].includes(error.answer.status)
+  return error instanceof UpstreamError && error.answer?.body !== undefined && error.answer.status !== 401
 }
 
 /** Sends a create, or sends it again. The secret is shown once, so the key is stored first and kept until it is. */

@@ -3,7 +3,7 @@ import { adopt, beginVersion, candidateOf } from './adopt.ts'
 import { type Case, type Effect, NONE } from './case.ts'
 import { isUpToDate, UNSTATED } from './event-memory.ts'
 import { lacksKeysOf } from './keys.ts'
-import { isOwnRead, mark, settle } from './state.ts'
+import { type Doubt, isOwnRead, mark, type RecordState, settle } from './state.ts'
 import { compareSeconds, latestOf } from './times.ts'
 
 /** Long enough for a passing fault to pass. */
@@ -29,6 +29,18 @@ export function query({ state, nowMs }: Case, copy: Copy, isNewer: boolean): voi
   mark(state, nowMs)
 }
 
+function afterEvent({ state: { events }, lagMs }: Case, doubt: Doubt, beganMs: number): Pick<Doubt, 'afterEventMs'> {
+  if (!events || doubt.sinceMs > events.receivedMs + Math.max(lagMs, SECOND_READ_AFTER_MS)) return {}
+  return { afterEventMs: Math.max(doubt.afterEventMs ?? 0, beganMs - events.receivedMs) }
+}
+
+const olderClaim = (updatedMs: number | null): string => `updated ${Math.floor((updatedMs ?? 0) / 1000)}`
+
+/** Whether the record is now as the doubted read said. */
+export function bearsOut({ deleted, hash, updated_ms }: RecordState, { claim }: Doubt): boolean {
+  return claim === 'gone' ? deleted : claim === hash || claim === olderClaim(updated_ms)
+}
+
 /** Whether a read in doubt is the second to say this, and late enough. If it is not, another is planned. */
 function isSaidTwice(at: Case, claim: string, beganMs: number): boolean {
   const { state, nowMs } = at
@@ -37,7 +49,7 @@ function isSaidTwice(at: Case, claim: string, beganMs: number): boolean {
   // Further events do not prolong a doubt that has lasted a whole lag.
   const lagEnds = Math.min(lagEndsMs(at), wholeSecond(doubt.sinceMs + at.lagMs))
   if (beganMs >= Math.max(earliestMs, lagEnds)) return true
-  state.doubt = doubt
+  state.doubt = { ...doubt, ...afterEvent(at, doubt, beganMs) }
   state.failures = 0
   state.pending_since_ms ??= nowMs
   state.marked_ms ??= beganMs
@@ -65,7 +77,7 @@ export function judgeRead(at: Case, copy: Copy): Effect {
   if (!copy.embedded) state.seen_ms = latestOf(state.seen_ms, beganMs)
   if (beganMs < (state.observed_ms ?? 0) && order <= 0) return NONE
 
-  const claim = order < 0 ? `updated ${Math.floor((read.updatedMs ?? 0) / 1000)}` : read.content.hash
+  const claim = order < 0 ? olderClaim(read.updatedMs) : read.content.hash
   const trails = beganMs < lagEndsMs(at) && state.events?.outdated.includes(read.content.hash)
   const inDoubt = source !== 'repair' && (order < 0 || trails || state.doubt?.claim === claim)
   // An embedded copy neither raises a doubt nor ends one.

@@ -6,6 +6,8 @@ import type { EventMemory } from './event-memory.ts'
 export interface Doubt {
   claim: string
   sinceMs: number
+  /** For a doubt that an event brought about: how long after that event the claim was last made. */
+  afterEventMs?: number
 }
 
 export type RecordState = Omit<typeof recordStates.$inferSelect, 'connection_id' | 'events' | 'doubt'> & {

@@ -1,26 +1,24 @@
-import { authorizeRemedy, storedTokens, TOKENS } from '../../connections/tokens.ts'
-import { valueAt } from '../../support/json.ts'
+import { authorizeRemedy, storedTokens } from '../../connections/tokens.ts'
 import type { OAuthClient } from '../../upstream/authorization-code.ts'
-import type { Budget } from '../../upstream/budget.ts'
-import { type Credentials, fixedHeader } from '../../upstream/client.ts'
+import { type Credentials, fixedHeader, type Transport } from '../../upstream/client.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
-import { exchange } from '../../upstream/http.ts'
-import type { Tokens } from '../../upstream/oauth2.ts'
+import { ownAccountCredentials } from '../client-grant.ts'
 import { howToReplace, type Surroundings } from '../kind.ts'
 import type { Profile } from './schema.ts'
 import { addressOf } from './settings.ts'
 
 type Values = Record<string, string>
 
-export function oauthClient({ oauth }: Profile, values: Values, timeoutMs: number): OAuthClient | undefined {
+export function oauthClient({ oauth }: Profile, values: Values, transport: Transport): OAuthClient | undefined {
   if (!oauth || !values.CLIENT_ID) return undefined
   const { exchangeWith, refreshWith, pasteRedirectUri, pkce = false, encoding = 'form' } = oauth
   return {
     clientId: values.CLIENT_ID,
     clientSecret: values.CLIENT_SECRET,
     authorizeUrl: addressOf(oauth.authorizeUrl, values, values.AUTHORIZE_URL),
-    token: { url: addressOf(oauth.tokenUrl, values, values.TOKEN_URL), encoding, timeoutMs },
-    scope: (values.SCOPES?.split(',') ?? oauth.scopes)?.join(oauth.scopeSeparator ?? ' '),
+    token: { ...transport, url: addressOf(oauth.tokenUrl, values, values.TOKEN_URL), encoding },
+    scopes: values.SCOPES?.split(',') ?? oauth.scopes ?? [],
+    scopeSeparator: oauth.scopeSeparator,
     pkce,
     exchangeWith,
     refreshWith,
@@ -39,13 +37,12 @@ export function accessFor(
   { id, values }: { id: string; values: Values },
   { sql, vault }: Surroundings,
   oauth: OAuthClient | undefined,
-  budget: Budget,
 ): { credentials: Credentials; credentialsRemedy: string } {
-  if (oauth)
-    return {
-      credentials: storedTokens(sql, vault, id, oauth, budget),
-      credentialsRemedy: authorizeRemedy(id),
-    }
+  if (oauth && values.GRANT === 'client_credentials') {
+    const remedy = `Check the application at the provider, and ${howToReplace(id, true, '')}.`
+    return { credentials: ownAccountCredentials(sql, id, oauth, remedy), credentialsRemedy: remedy }
+  }
+  if (oauth) return { credentials: storedTokens(sql, vault, id, oauth), credentialsRemedy: authorizeRemedy(id) }
   return {
     credentials: keyCredentials(profile, values),
     credentialsRemedy: `Make a new token or key, and ${howToReplace(id, true, '')}.`,
@@ -64,24 +61,4 @@ export function originInToken(token: string, domain: string, values: Values): st
     'unauthorized',
     `The token names the server ${origin}, which is not an https address in ${domain}. If it is your own instance, give it as --api-url.`,
   )
-}
-
-export async function revoke(
-  revokeUrl: string,
-  oauth: OAuthClient,
-  id: string,
-  { sql, vault }: Surroundings,
-): Promise<void> {
-  const tokens = await vault.get<Tokens>(sql, id, TOKENS)
-  if (!tokens) return
-  const url = new URL(
-    new URL(oauth.token.url).origin + revokeUrl.replace('{token}', encodeURIComponent(tokens.accessToken)),
-  )
-  let answer = await exchange({ url }, oauth.token.timeoutMs)
-  // No provider that we know of states the method.
-  if (answer.status === 404 || answer.status === 405)
-    answer = await exchange({ url, method: 'POST' }, oauth.token.timeoutMs)
-  if (answer.status >= 300 || valueAt(answer.body, ['stat']) === 'fail') {
-    throw new UpstreamError('invalid', `The provider would not revoke the token (status ${answer.status}).`)
-  }
 }

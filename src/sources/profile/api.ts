@@ -4,6 +4,7 @@ import type { Answer } from '../../upstream/answer.ts'
 import type { Caller } from '../../upstream/budget.ts'
 import type { Client, ClientOptions, Credentials } from '../../upstream/client.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
+import { errorCodeIn } from '../../upstream/refusals.ts'
 import { urlWith } from '../answers.ts'
 import type { Api, ListQuery, Page } from '../source.ts'
 import { originInToken } from './access.ts'
@@ -38,7 +39,8 @@ export function profileRefusal({ api: { failure } }: Profile): ClientOptions['re
     const words = MESSAGE_PATHS.map((path) => valueAtDotted(body, path)).find((value) => typeof value === 'string')
     const sign = failure && valueAtDotted(body, failure.at)
     const failed = status < 300 && (failure?.equals === undefined ? Boolean(sign) : sign === failure.equals)
-    return { words, kind: failed ? 'invalid' : undefined }
+    if (failed) return { kind: 'invalid', code: errorCodeIn(body), words }
+    return status < 300 ? undefined : { code: errorCodeIn(body), words }
   }
 }
 

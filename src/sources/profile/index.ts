@@ -2,9 +2,10 @@ import { createBudget } from '../../upstream/budget.ts'
 import { createClient } from '../../upstream/client.ts'
 import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
 import type { SourceKind } from '../kind.ts'
-import { accessFor, oauthClient, revoke } from './access.ts'
+import { accessFor, oauthClient } from './access.ts'
 import { profileApi, profileRefusal } from './api.ts'
 import { resourceOf } from './records.ts'
+import { revoke } from './revoke.ts'
 import type { Profile } from './schema.ts'
 import { settingsOf } from './settings.ts'
 import { profileWebhooks } from './webhooks.ts'
@@ -29,22 +30,23 @@ export function profileKind(profile: Profile): SourceKind {
 
     secretsNeeded(values) {
       if (!values.CLIENT_ID) return ['ACCESS_TOKEN']
-      return profile.oauth?.exchangeWith.includes('client_secret') ? ['CLIENT_SECRET'] : []
+      const hasSecret = values.GRANT === 'client_credentials' || profile.oauth?.exchangeWith.includes('client_secret')
+      return hasSecret ? ['CLIENT_SECRET'] : []
     },
 
     connect(config, surroundings) {
       const { id, values } = config
       const { sql, timeoutMs } = surroundings
       const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
-      const budget = createBudget(sql, id, limits)
-      const oauth = oauthClient(profile, values, timeoutMs)
-      const access = accessFor(profile, config, surroundings, oauth, budget)
-      const client = createClient({ ...access, budget, timeoutMs, refusalIn: profileRefusal(profile) })
+      const transport = { budget: createBudget(sql, id, limits), timeoutMs }
+      const oauth = oauthClient(profile, values, transport)
+      const access = accessFor(profile, config, surroundings, oauth)
+      const client = createClient({ ...access, ...transport, refusalIn: profileRefusal(profile) })
       const revokeUrl = profile.oauth?.revokeUrl
       return {
         id,
         resources,
-        oauth,
+        oauth: values.GRANT === 'client_credentials' ? undefined : oauth,
         api: profileApi({
           id,
           profile,
@@ -55,7 +57,7 @@ export function profileKind(profile: Profile): SourceKind {
           msPerCall: msPerCall(limits),
         }),
         webhooks: profileWebhooks(profile, resources),
-        revoke: oauth && revokeUrl ? () => revoke(revokeUrl, oauth, id, surroundings) : undefined,
+        revoke: oauth && revokeUrl ? (caller) => revoke(revokeUrl, oauth, id, surroundings, caller) : undefined,
       }
     },
   }

@@ -89,7 +89,14 @@ const webhook = z.strictObject({
   typeHeader: z.string().optional(),
   timeAt: at("the event's time is").optional(),
   records: z
-    .array(z.strictObject({ typePrefix: z.string(), at: at('the record is'), list: name }))
+    .array(
+      z.strictObject({
+        typePrefix: z.string().describe("Of the entries that match an event's type, the longest prefix decides."),
+        at: at('the record is'),
+        orAt: at('the record is, if there is none at the first place').optional(),
+        list: name,
+      }),
+    )
     .optional()
     .describe('The events that carry a record. Without this, every event prompts a reconciliation.'),
 })

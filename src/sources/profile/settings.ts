@@ -1,5 +1,6 @@
 import { UsageError } from '../../support/errors.ts'
 import { baseUrl, credential, listOf, type Parser } from '../../support/settings.ts'
+import { grantSetting } from '../client-grant.ts'
 import { rateLimitSetting, type Setting, webhookSecretSetting } from '../kind.ts'
 import type { Profile } from './schema.ts'
 
@@ -41,7 +42,9 @@ export function settingsOf({ variables = {}, api }: Profile): Setting[] {
     description,
     parse: plainWord,
   }))
-  return [...profileSettings, rateLimitSetting(api.rateLimit ?? '4/s,60/min'), ...own]
+  // This is no standard name, since a profile could already have a variable that is called so.
+  const grant = 'grant' in variables ? [] : [grantSetting]
+  return [...profileSettings, ...grant, rateLimitSetting(api.rateLimit ?? '4/s,60/min'), ...own]
 }
 
 export function fill(template: string, values: Record<string, string>): string {

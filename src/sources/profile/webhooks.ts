@@ -1,5 +1,5 @@
 import { createHash, createHmac } from 'node:crypto'
-import { valueAtDotted } from '../../support/json.ts'
+import { asId, valueAt, valueAtDotted } from '../../support/json.ts'
 import { envelopeOf } from '../answers.ts'
 import { instantMs } from '../fields.ts'
 import type { Resource } from '../resource.ts'
@@ -7,6 +7,15 @@ import { matchesHex } from '../signatures.ts'
 import type { Webhooks } from '../source.ts'
 import { dropFields } from './records.ts'
 import type { Profile } from './schema.ts'
+
+type Places = NonNullable<NonNullable<Profile['webhook']>['records']>
+
+/** The entries with the longest prefix that the type has. */
+function placesFor(type: string, places: Places = []): Places {
+  const matching = places.filter(({ typePrefix }) => type.startsWith(typePrefix))
+  const longest = Math.max(...matching.map(({ typePrefix }) => typePrefix.length))
+  return matching.filter(({ typePrefix }) => typePrefix.length === longest)
+}
 
 export function profileWebhooks(profile: Profile, resources: Resource[]): Webhooks | undefined {
   if (!profile.webhook) return undefined
@@ -33,13 +42,15 @@ export function profileWebhooks(profile: Profile, resources: Resource[]): Webhoo
 
     interpret(event) {
       const type = String(typeAt && valueAtDotted(event, typeAt))
-      const mentions = (records ?? [])
-        .filter(({ typePrefix }) => type.startsWith(typePrefix))
-        .flatMap(({ at, list }) =>
-          resources
-            .filter(({ name }) => name === list)
-            .map((resource) => ({ resource, scope: '', record: valueAtDotted(event, at) })),
-        )
+      const mentions = placesFor(type, records).flatMap(({ at, orAt = at, list }) =>
+        resources
+          .filter(({ name }) => name === list)
+          .map((resource) => {
+            const first = valueAtDotted(event, at)
+            const holdsRecord = asId(valueAt(first, [resource.idField])) !== undefined
+            return { resource, scope: '', record: holdsRecord ? first : valueAtDotted(event, orAt) }
+          }),
+      )
       return { vendorMs: timeAt ? instantMs(valueAtDotted(event, timeAt)) : null, mentions, reconcile: !records }
     },
   }

@@ -12,7 +12,7 @@ export const KNOWN_EVENT_TYPES: string[] = [
   ...named('identity_verification', 'processing succeeded'),
   ...named('invoice', 'created paid'),
   ...named('order', 'created finalized completed'),
-  ...named('protection_level', 'created'),
+  ...named('protection_level', 'created updated'),
   ...named('subscription', 'created'),
   ...named('tenancy', 'created'),
   ...named('unit', 'updated reserved'),

@@ -23,7 +23,8 @@ const NO_DOCUMENTED_READ = ['ledgers', 'invoiceable_items']
 export const storedgeRefusal: ClientOptions['refusalIn'] = ({ body }) => {
   const code = valueAt(body, ['meta', 'error_code'])
   if (code == null) return undefined
-  return { kind: REFUSALS[Number(code)] ?? 'invalid', words: `error ${code}: ${valueAt(body, ['meta', 'message'])}` }
+  const [message, requestId] = ['message', 'request_id'].map((key) => valueAt(body, ['meta', key]))
+  return { kind: REFUSALS[Number(code)] ?? 'invalid', words: `error ${code}: ${message}`, requestId }
 }
 
 /** The answer's shape is not documented: it may be wrapped under any key, or not at all. */

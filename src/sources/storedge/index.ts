@@ -7,9 +7,10 @@ import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
 import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
 import { skipSetting, splitBySkip } from '../skip.ts'
 import { storedgeApi, storedgeRefusal } from './api.ts'
+import { facilitiesIn } from './facilities.ts'
 import { storedgeResources } from './resources/index.ts'
 import { withoutSensitive } from './sensitive.ts'
-import { storedgeWebhooks } from './webhooks.ts'
+import { KNOWN_EVENT_TYPES, storedgeWebhooks } from './webhooks.ts'
 
 const DEFAULT_CURRENCY = 'USD'
 const RESOURCES = storedgeResources(DEFAULT_CURRENCY)
@@ -67,6 +68,7 @@ export const storedge: SourceKind = {
   name: 'storedge',
   settings,
   resources: RESOURCES,
+  eventTypes: KNOWN_EVENT_TYPES,
 
   conflicts(given, label) {
     const missing = REQUIRED.filter((name) => !given.has(name))
@@ -78,7 +80,7 @@ export const storedge: SourceKind = {
 
   connect({ id, values }, { sql, timeoutMs, stored }) {
     const { resources, leftOut } = splitBySkip(storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY), values.SKIP)
-    const facilityIds = values.FACILITY_IDS?.split(',') ?? []
+    const facilityIds = facilitiesIn(values.FACILITY_IDS)
     const keepSensitive = values.KEEP_SENSITIVE === 'true'
     const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
     const client = createClient({

@@ -4,6 +4,18 @@ import { withoutKeys } from '../redact.ts'
 import type { Resource } from '../resource.ts'
 import { sameSecret } from '../signatures.ts'
 import type { Webhooks } from '../source.ts'
+import { isSameFacility } from './facilities.ts'
+
+/** Known only from another client. */
+export const KNOWN_EVENT_TYPES: string[] = Object.entries({
+  tenant: 'created updated',
+  ledger: 'moved-in moved-out',
+  lead: 'created cancelled moved-in',
+  unit: 'created deleted overlock-applied overlock-removed',
+  contact: 'created updated deleted',
+  'gate-access': 'code-changed code-enabled code-locked-out code-terminated',
+  insurance: 'expired expiring',
+}).flatMap(([subject, actions]) => actions.split(' ').map((action) => `com.storedge.${subject}.${action}.v1`))
 
 const ENVELOPE_KEYS = ['id', 'type', 'time', 'sent_at', 'attempt_number', 'body']
 
@@ -31,7 +43,7 @@ export function storedgeWebhooks(resources: Resource[], facilityIds: string[], k
     /** Nothing that an unsigned event says is believed, except that its records are worth reading. */
     interpret(event) {
       const idAt = (key: string): string | undefined => asId(valueAt(event, ['body', key]))
-      const scope = facilityIds.find((id) => id.toLowerCase() === idAt('facility_id')?.toLowerCase())
+      const scope = facilityIds.find((id) => isSameFacility(id, idAt('facility_id') ?? ''))
       const subject = String(valueAt(event, ['type'])).split('.')[2]
       const mentions = resources.flatMap((resource) => {
         const id = idAt(`${resource.singular}_id`) ?? (subject === resource.singular ? idAt('id') : undefined)

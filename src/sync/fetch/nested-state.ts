@@ -44,7 +44,7 @@ export async function absentFromNested(
       session.sql,
       `select id from ${tableOf(resource)} t
        where ${ownRows(resource)} and deleted_at is null
-         and ${resource.parent?.column} = any($2::text[]) and id <> all($3::text[])`,
+         and ${(resource.parent ?? resource.parentIfRequired)?.column} = any($2::text[]) and id <> all($3::text[])`,
       [session.connection.id, parentIds, ids],
     )
     const what = resource.listOnly

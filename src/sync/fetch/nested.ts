@@ -1,7 +1,7 @@
 import { databaseNow } from '../../db/client.ts'
 import { idOf } from '../../mirror/observation.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import type { List } from '../lists.ts'
+import { type List, listedUnder } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { absentFromNested, markNestedRead } from './nested-state.ts'
 import { describeShortfall } from './paging.ts'
@@ -9,9 +9,9 @@ import { unlessRefused } from './refusals.ts'
 import { readStamp, store } from './store.ts'
 import { walkList } from './walk.ts'
 
-async function isParentDeleted({ sql, connection }: Session, { resource }: List, parentId: string): Promise<boolean> {
+async function isParentDeleted({ sql, connection }: Session, list: List, parentId: string): Promise<boolean> {
   const rows = await sql`select from unitmirror.record_states
-    where id = ${parentId} and resource = ${resource.parent?.resource ?? ''} and connection_id = ${connection.id} and deleted`
+    where id = ${parentId} and resource = ${listedUnder(list)?.resource ?? ''} and connection_id = ${connection.id} and deleted`
   return rows.length > 0
 }
 

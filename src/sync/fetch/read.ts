@@ -1,7 +1,7 @@
 import type { Change } from '../../mirror/changes.ts'
 import type { ListQuery, Page, RecordAnswer } from '../../sources/source.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
-import { type List, pageSize, saveAbilities } from '../lists.ts'
+import { type List, listedUnder, pageSize, saveAbilities } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 import { checkIdentity } from './account.ts'
 import { nestedExpansions, relatedExpansions, withExpansions } from './expansions.ts'
@@ -65,7 +65,7 @@ export async function fetchOne(session: Session, list: List, id: string): Promis
 /** Only the list can tell whether a key that a single read left out has gone. Failing this, a later run will. */
 async function readFromList(session: Session, list: List, id: string): Promise<void> {
   const { idsPerCall, newestFirst } = session.api
-  if (list.resource.parent || !(idsPerCall || newestFirst)) return
+  if (listedUnder(list) || !(idsPerCall || newestFirst)) return
   const [page] = idsPerCall ? [] : (await locate(session, list, [id], 0)).pages
   await readPage(session, list, idsPerCall ? { ids: [id] } : { page: page ?? 1 })
 }

@@ -17,6 +17,8 @@ export const ACCESS_REFUSED = 'Access was refused.'
 export function reasonToSkip(session: Session, list: Pick<List, 'resource'>, error: unknown): string | undefined {
   if (isRefusal(error, 'forbidden')) return `${ACCESS_REFUSED} ${session.api.accessRemedy(list.resource)}`
   if (isRefusal(error, 'no_endpoint', 'not_found')) return `The API has no such list: ${error.message}`
+  if (list.resource.undocumented && isRefusal(error, 'invalid', 'unexpected'))
+    return `The vendor does not document this list, and it does not work as we expect: ${error.message}`
   return undefined
 }
 

@@ -32,7 +32,7 @@ export function observeRead(
   const circumstances = {
     resources: session.connection.resources,
     scope: list.scope,
-    parentId,
+    parentId: list.resource.parent && parentId,
     stamp: readStamp(time, source),
     pulled: session.caller.priority === 'pull',
     mayBeCut: source === 'list' && !list.abilities.no_single_read,
@@ -67,6 +67,7 @@ export async function store(
   session.caller.signal.throwIfAborted()
   return write(session.sql, session.connection, [...found, ...absent], {
     walkMs: options.walkMs,
+    backfilling: list.position.last_success_at === null,
     alongside: (tx, changes) =>
       Promise.all([
         session.lease?.fence(tx),

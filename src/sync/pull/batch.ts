@@ -7,7 +7,7 @@ import { locate } from '../fetch/locate.ts'
 import { readNested } from '../fetch/nested.ts'
 import { type PageRequest, readOne, readPage } from '../fetch/read.ts'
 import { hasBeenRead, reasonToSkip, requirePlainRead, unlessRefused } from '../fetch/refusals.ts'
-import { canReadSingly, deletionsAreHeld, type List, pageCount, pageSize } from '../lists.ts'
+import { canReadSingly, deletionsAreHeld, type List, listedUnder, pageCount, pageSize } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 import { type Batch, cheapestMethod, endAttempt, type Method, methodAfter } from './plan.ts'
 
@@ -25,7 +25,7 @@ function callsPerRecord(session: Session, list: List, { doubted }: Pending): num
 async function chooseMethod(session: Session, list: List, pending: Pending, { ruledOut }: Batch): Promise<Method> {
   const { idsPerCall, newestFirst } = session.api
   const { count, ids, vendorMs } = pending
-  if (list.resource.parent || (count <= 2 && canReadSingly(list) && !idsPerCall)) return { name: 'single' }
+  if (listedUnder(list) || (count <= 2 && canReadSingly(list) && !idsPerCall)) return { name: 'single' }
   const worth = callsPerRecord(session, list, pending)
   const locatable = newestFirst && !ruledOut.includes('located')
   const choices = {

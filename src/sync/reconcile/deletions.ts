@@ -89,6 +89,7 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
 
 /** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
 function newlyAbsent({ list, absence }: Swept): number {
+  if (list.resource.deletedInBulk) return 0
   return Math.max(0, absence.ids.length - absence.justAnnounced - list.health.unlisted)
 }
 

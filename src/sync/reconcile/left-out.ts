@@ -46,8 +46,6 @@ async function takeBack(session: Session, list: List): Promise<void> {
   const parent = connection.resources.find(({ name }) => name === list.resource.parent?.resource)
   if (parent) await savePosition(sql, await openList(session, parent, list.scope), START_AGAIN)
   await savePosition(sql, list, START_AGAIN)
-  // The scopes that were remembered as granted may not include this list's.
-  await sql`update unitmirror.connections set granted_scopes = null where id = ${connection.id}`
   await saveHealth(sql, list, { left_out: false, skipped: null, due: true })
 }
 

@@ -1,8 +1,10 @@
 import { OVERLAP_MS } from '../fetch/cursor.ts'
-import { noteRefusal, noteWorking } from '../fetch/refusals.ts'
-import { type List, noteFirstSuccess, pageCount, saveAbilities, savePosition } from '../lists.ts'
+import { asksForParent, listsWithoutParent, needsParent } from '../fetch/parents.ts'
+import { hasBeenRead, noteRefusal, noteWorking } from '../fetch/refusals.ts'
+import { type List, listedUnder, noteFirstSuccess, pageCount, saveAbilities, savePosition } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { probe } from './probe.ts'
+import { byParent, CYCLE_SECONDS } from './strategies/by-parent.ts'
 import { byFilter } from './strategies/filter.ts'
 import { nested } from './strategies/nested.ts'
 import { rolling } from './strategies/rolling.ts'
@@ -74,23 +76,32 @@ async function catchUp(session: Session, list: List, cursor: Date, newestOnly: b
   }
 }
 
-/** Brings one list up to date, resuming from its checkpoint. */
-export async function reconcileList(
-  session: Session,
-  list: List,
-  run: { startedMs: number; sweeps: boolean },
-): Promise<void> {
+export interface RunScope {
+  startedMs: number
+  /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers, until they are overdue. */
+  sweeps: boolean
+  /** A person has asked for every record, whatever that costs. */
+  everything?: boolean
+}
+
+function isSweeping({ position, resource }: List, run: RunScope): boolean {
   // A list with no cursor is read whole anyway, so its sweep need not wait for the workers.
-  const sweeping = list.position.sweep_due && (run.sweeps || (!list.position.cursor && !list.resource.parent))
-  if (list.resource.parent) {
-    // Its parent's sweep has made every nested list due.
-    const { position } = await nested(taskFor(session, list))
-    const swept = (sweeping || !list.position.last_sweep_at) && {
-      sweep_due: false,
-      last_sweep_at: position.last_success_at,
-    }
-    return saveProgress(session, list, { position: { ...position, ...swept } })
+  return position.sweep_due && (run.sweeps || (!position.cursor && !resource.parent))
+}
+
+async function reconcileNested(session: Session, list: List, run: RunScope): Promise<void> {
+  const task = taskFor(session, list)
+  // A declared parent's sweep has made every nested list due.
+  const { position } = await (list.resource.parent ? nested(task) : byParent(task, Boolean(run.everything)))
+  const swept = (isSweeping(list, run) || !list.position.last_sweep_at) && {
+    sweep_due: false,
+    last_sweep_at: position.last_success_at,
   }
+  return saveProgress(session, list, { position: { ...position, ...swept } })
+}
+
+async function reconcilePlain(session: Session, list: List, run: RunScope): Promise<void> {
+  const sweeping = isSweeping(list, run)
   const doneInThisRun = (): boolean => Number(list.position.last_success_at) >= Math.floor(run.startedMs)
   const readsAll = sweeping || (!list.position.cursor && !doneInThisRun())
   if (readsAll) {
@@ -105,4 +116,34 @@ export async function reconcileList(
     await saveProgress(session, list, await catchUp(session, list, cursor, readsAll))
   }
   await probe(session, list)
+}
+
+async function changeStrategy({ sql }: Session, list: List, strategy: 'nested' | 'rolling'): Promise<void> {
+  const reread_seconds = strategy === 'nested' ? CYCLE_SECONDS : 0
+  await savePosition(sql, list, { cursor: null, walk: null, checkpoint: null, total: null, shortfall: 0 })
+  await saveAbilities(sql, list, { strategy, reread_seconds, filter: null, filter_probed_at: null })
+}
+
+/** Reads the list by itself for as long as that works. Each sweep tries it again. */
+async function reconcileEitherWay(session: Session, list: List, run: RunScope): Promise<void> {
+  if (listedUnder(list)) {
+    const triesPlain = isSweeping(list, run) && !list.position.checkpoint
+    if (!triesPlain || !(await listsWithoutParent(session, list))) return reconcileNested(session, list, run)
+    await changeStrategy(session, list, 'rolling')
+  }
+  try {
+    await reconcilePlain(session, list, run)
+  } catch (error) {
+    if (!asksForParent(error)) throw error
+    const mayPass = hasBeenRead(list) && (await noteRefusal(session, list, 'list'))
+    if (mayPass || !(await needsParent(session, list))) throw error
+    await changeStrategy(session, list, 'nested')
+    await reconcileNested(session, list, run)
+  }
+}
+
+/** Brings one list up to date, resuming from its checkpoint. */
+export function reconcileList(session: Session, list: List, run: RunScope): Promise<void> {
+  const { parent, parentIfRequired } = list.resource
+  return (parentIfRequired ? reconcileEitherWay : parent ? reconcileNested : reconcilePlain)(session, list, run)
 }

@@ -48,8 +48,6 @@ export async function openRun(sql: Sql, connectionId: string, kind: Run['kind'])
       where connection_id = ${connectionId} and finished_at is null`
     await tx`update unitmirror.lists set pass = null, due = due or ${kind !== 'retry'}
       where connection_id = ${connectionId} and not left_out`
-    // The next token then finds out whether further scopes have been granted.
-    if (kind === 'sweep') await tx`update unitmirror.connections set granted_scopes = null where id = ${connectionId}`
     if (kind !== 'retry') await tx`update unitmirror.connections set run_requested = false where id = ${connectionId}`
     const synced =
       await tx`select from unitmirror.lists where connection_id = ${connectionId} and last_success_at is not null`

@@ -8,7 +8,7 @@ import { type List, saveHealth, savePosition } from '../lists.ts'
 import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
 import { leaveOutSkipped, retireOthers, wantedLists } from './left-out.ts'
-import { reconcileList } from './list.ts'
+import { type RunScope, reconcileList } from './list.ts'
 import { closeRun, type Outcome, type Run } from './run-log.ts'
 import { readDueNested } from './strategies/nested.ts'
 import { Shortfall } from './strategy.ts'
@@ -16,9 +16,7 @@ import { Shortfall } from './strategy.ts'
 /** How long a run waits for another process that is deriving the same connection's facts. */
 const FACTS_PATIENCE_MS = 5000
 
-export interface RunOptions {
-  /** Whether to do the sweeps that are due. A plain `sync` leaves them to the workers, until they are overdue. */
-  sweeps: boolean
+export interface RunOptions extends Omit<RunScope, 'startedMs'> {
   allowMassDelete?: boolean
 }
 
@@ -73,11 +71,11 @@ async function* dueLists(session: Session, run: Run): AsyncGenerator<List> {
   yield* troubled.sort((a, b) => (a.health.failed_run ?? 0) - (b.health.failed_run ?? 0))
 }
 
-async function reconcileDue(session: Session, run: Run, { sweeps }: RunOptions): Promise<void> {
+async function reconcileDue(session: Session, run: Run, options: RunOptions): Promise<void> {
   let failuresInARow = 0
   for await (const list of dueLists(session, run)) {
     const answered = await attempt(session, list, run, async () => {
-      await reconcileList(session, list, { startedMs: run.started_at.getTime(), sweeps })
+      await reconcileList(session, list, { ...options, startedMs: run.started_at.getTime() })
       await saveHealth(session.sql, list, { due: false, problem: null, skipped: null })
       await noteWorking(session, list, 'list')
     })

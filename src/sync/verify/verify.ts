@@ -7,10 +7,11 @@ import { isRefusal } from '../../upstream/errors.ts'
 import { requireOwnAccount } from '../fetch/account.ts'
 import { embeddedLists } from '../fetch/nested-state.ts'
 import { advance, describeShortfall, startWalk } from '../fetch/paging.ts'
+import { parentsOf } from '../fetch/parents.ts'
 import { fetchOne, fetchPage, type PageRequest } from '../fetch/read.ts'
 import { reasonToSkipList } from '../fetch/refusals.ts'
 import { observeRead } from '../fetch/store.ts'
-import { canReadSingly, deletionsAreHeld, eachList, type List } from '../lists.ts'
+import { canReadSingly, deletionsAreHeld, eachList, type List, listedUnder } from '../lists.ts'
 import { isImplausible } from '../reconcile/deletions.ts'
 import type { Session } from '../session.ts'
 import { type Difference, mayBeAhead, restlessFields } from './compare.ts'
@@ -98,18 +99,23 @@ async function heldIds(
   return rows.map((row) => row.id)
 }
 
-async function compareNested(comparison: Comparison, list: List): Promise<number | undefined> {
+/** Undefined where the parents themselves could not be read. */
+async function parentsToCompare(comparison: Comparison, list: List): Promise<string[] | undefined> {
   const { session, result } = comparison
+  if (list.resource.parentIfRequired) return (await parentsOf(session, list)).map(({ id }) => id)
   const parent = session.connection.resources.find(({ name }) => name === list.resource.parent?.resource)
   const listedParents = setOf(comparison.listed, parent?.name ?? '')
   const embedded = setOf(comparison.embeddedIn, list.resource.name)
   const unreadable = [...result.skipped, ...result.incomplete].some(({ resource }) => resource === parent?.name)
   if (!parent || unreadable) return undefined
-  let complete = true
-  for (const id of await heldIds(session, list, parent, Number.POSITIVE_INFINITY)) {
-    if (listedParents.has(id) && !embedded.has(id))
-      complete = Boolean(await compareList(comparison, list, id)) && complete
-  }
+  const held = await heldIds(session, list, parent, Number.POSITIVE_INFINITY)
+  return held.filter((id) => listedParents.has(id) && !embedded.has(id))
+}
+
+async function compareNested(comparison: Comparison, list: List): Promise<number | undefined> {
+  const parents = await parentsToCompare(comparison, list)
+  let complete = parents !== undefined
+  for (const id of parents ?? []) complete = Boolean(await compareList(comparison, list, id)) && complete
   return complete ? comparison.startedMs : undefined
 }
 
@@ -134,7 +140,8 @@ async function findExtras(comparison: Comparison, list: List, beganMs: number): 
     note(comparison, copies.length > 0 ? await compare(comparison, copies) : [extra])
   }
   comparison.held += held.length
-  result.massDeletion ||= !resource.parent && isImplausible(unlisted.length - list.health.unlisted, held.length)
+  const isGuarded = !resource.parent && !resource.deletedInBulk
+  result.massDeletion ||= isGuarded && isImplausible(unlisted.length - list.health.unlisted, held.length)
 }
 
 /** One read shows whether the API has a single read for this list, where nothing has shown it yet. */
@@ -165,7 +172,7 @@ export async function verify(session: Session): Promise<Verification> {
   }
   for await (const list of eachList(session)) {
     try {
-      const beganMs = await (list.resource.parent ? compareNested : compareList)(comparison, list)
+      const beganMs = await (listedUnder(list) ? compareNested : compareList)(comparison, list)
       if (beganMs !== undefined) await findExtras(comparison, list, beganMs)
       await noteIfRepairable(comparison, list)
     } catch (error) {
@@ -174,8 +181,9 @@ export async function verify(session: Session): Promise<Verification> {
       result[reason ? 'skipped' : 'incomplete'].push({ resource: list.resource.name, reason: reason ?? error.message })
     }
   }
+  const inBulk = session.connection.resources.filter((each) => each.deletedInBulk).map(({ name }) => name)
   result.massDeletion ||= isImplausible(
-    result.differences.filter(({ kind }) => kind === 'extra').length,
+    result.differences.filter(({ kind, resource }) => kind === 'extra' && !inBulk.includes(resource)).length,
     comparison.held,
   )
   return result

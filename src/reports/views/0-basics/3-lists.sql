@@ -26,6 +26,7 @@ from (values
   ('taxes',           '{invoices,subscriptions}',                         null),
   ('payments',        '{invoices}',                                       null),
   ('credits',         '{credit_notes}',                                   null),
+  ('scheduled_rises', '{price_adjustments,subscriptions}',                null),
   ('orders',          '{orders}',                                         null),
   ('ledger_history',  null,                                               '{ledgers}')
 ) as subjects (subject, stora, storedge),

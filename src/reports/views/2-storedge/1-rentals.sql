@@ -5,7 +5,9 @@ select
   connection_id, id as customer_id,
   coalesce(case when is_business then nullif(business_name, '') end,
     nullif(concat_ws(' ', first_name, last_name), ''), business_name) as customer_name,
-  email, phone_numbers->0->>'number' as phone
+  email,
+  coalesce(jsonb_path_query_first(phone_numbers, '$[*] ? (@.primary == true).number ? (@ > "" || @ > 0)'),
+    jsonb_path_query_first(phone_numbers, '$[*].number ? (@ > "" || @ > 0)')) #>> '{}' as phone
 from storedge.tenants where deleted_at is null;
 
 create or replace function reports_base.storedge_ledger_versions(connection text, ledger text)

@@ -47,9 +47,13 @@ select
   case when known ? 'unit_types' then reports_base.major(gap.minor, r.currency) end as gap,
   case when known ?& '{past_prices,unit_types}'
     then coalesce(gap.minor > 0 and r.due_on <= today + 30, false) end as is_due,
-  r.tax_basis
+  r.tax_basis,
+  case when known ? 'scheduled_rises' then next.rental_id is not null and next.is_scheduled end as is_scheduled,
+  case when known ? 'scheduled_rises' then next.scheduled_on end as scheduled_on,
+  case when known ? 'scheduled_rises' then next.rise_pct end as scheduled_rise_pct
 from reports_facts.rental_periods r
 left join listed l using (connection_id, rental_id)
+left join reports_base.stora_scheduled_rises next using (connection_id, rental_id)
 left join reports_base.clocks using (connection_id)
 left join reports_base.named_sites s using (connection_id, site_id)
 left join reports_base.customers p using (connection_id, customer_id)
@@ -68,4 +72,7 @@ call reports_base.describe('{reports.rent_rises_due}',
   'rent', 'The rental''s monthly rent, before coupons and without tax.',
   'list_price', 'Today''s list price of what it pays for, for its own billing period, made monthly and without tax.',
   'gap', 'List price less rent.',
-  'is_due', 'True when the gap is positive, and due_on is past or within 30 days.');
+  'is_due', 'True when the gap is positive, and due_on is past or within 30 days, even if a rise is scheduled.',
+  'is_scheduled', 'Whether a rise is already scheduled in Stora. A draft is not. Null where that is not known.',
+  'scheduled_on', 'The day on which that rise begins.',
+  'scheduled_rise_pct', 'The size of that rise in percent, by Stora''s own estimate.');

@@ -31,10 +31,11 @@ select
   -- A late run lengthens the bound, so it holds even while the workers are down.
   date_trunc('second', greatest(make_interval(secs => c.reconcile_seconds), now() - l.last_success_at)
     + make_interval(secs => case
-        when used.strategy in ('filter', 'sort') then l.reread_seconds
+        when used.strategy in ('filter', 'sort') or outlasts_sweeps then l.reread_seconds
         else least((l.runs_per_cycle - 1)::float8 * c.reconcile_seconds, c.sweep_seconds)
       end)) as worst_case_staleness,
-  date_trunc('second', greatest(make_interval(secs => c.sweep_seconds), now() - l.last_sweep_at))
+  date_trunc('second', greatest(make_interval(secs => c.sweep_seconds), now() - l.last_sweep_at,
+    case when outlasts_sweeps then make_interval(secs => l.reread_seconds) end))
     as worst_case_deletion_delay,
   (select count(*)::int from unitmirror.record_states s
     where (s.connection_id, s.resource, s.scope) = (l.connection_id, l.resource, l.scope)
@@ -60,7 +61,7 @@ from unitmirror.lists l
 join unitmirror.connections c on c.id = l.connection_id and c.removed_at is null
 -- While its filter or order is refused, a list is read without.
 cross join lateral (select case when l.worked->>'strategy' is null then l.strategy
-  else 'rolling' end as strategy) as used
+  else 'rolling' end as strategy, l.strategy = 'nested' and l.reread_seconds > 0 as outlasts_sweeps) as used
 left join reports_base.refused_rows refused
   on (refused.connection_id, refused.resource, refused.scope) = (l.connection_id, l.resource, l.scope);
 

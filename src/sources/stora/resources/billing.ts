@@ -1,6 +1,9 @@
-import { decimal, flag, instant, optional, relation, text, word } from '../../fields.ts'
+import { among, decimal, flag, instant, optional, relation, text, word } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, linesLookCut, money } from './declare.ts'
+
+const LINE_TYPES =
+  'unit_type rent protection product custom_product security_deposit subscription invoiceitem invoice_item invoice_line_item'
 
 const timestamps = {
   created_at: instant('May be null on a draft.'),
@@ -22,7 +25,7 @@ export const billing: Resource[] = [
         table: 'invoice_line_items',
         comment: 'The lines of an invoice.',
         fields: {
-          type: text(),
+          type: among(LINE_TYPES, text(), 'The reports count them as other income, and not as rent.'),
           description: text(),
           accounting_code: text(),
           proration: flag(),
@@ -40,7 +43,11 @@ export const billing: Resource[] = [
       contact: relation('contacts'),
       subscription: relation('subscriptions'),
       number: text(),
-      status: word('draft, open, paid, uncollectible or void.'),
+      status: among(
+        'draft open paid uncollectible void',
+        word('draft, open, paid, uncollectible or void.'),
+        'The reports leave them out of every figure, and list them in exceptions.',
+      ),
       purchase_order_number: text(),
       subtotal: money(),
       tax: money(),
@@ -85,8 +92,16 @@ export const billing: Resource[] = [
       contact: relation('contacts'),
       invoice: relation('invoices'),
       number: text(),
-      status: text(),
-      type: text('pre_payment or post_payment.'),
+      status: among(
+        'draft issued void voided',
+        text(),
+        'The reports leave them out of every figure, and list them in exceptions.',
+      ),
+      type: among(
+        'pre_payment post_payment',
+        text('pre_payment or post_payment.'),
+        'The reports count them as credited, and not as refunded.',
+      ),
       reason: text(),
       subtotal: money(),
       total: money(),

@@ -32,6 +32,7 @@ export const catalogue: Resource[] = [
     singular: 'protection_level',
     comment: "Levels of cover for customers' goods.",
     short: true,
+    alsoListedWith: { site_scoped: 'true' },
     lists: prices('protection_level_prices'),
     fields: {
       site: optional(relation('sites')),

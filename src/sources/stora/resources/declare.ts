@@ -51,6 +51,8 @@ export function money(note?: string): Field {
   )
 }
 
+export const NOT_ENDED = `ends_at is null or ends_at > now() - interval '7 days'`
+
 export const timestamps: Fields = { created_at: instant(), updated_at: instant() }
 
 export const billingPeriod: Field = text(

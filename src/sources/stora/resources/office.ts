@@ -1,4 +1,4 @@
-import { count, decimal, instant, json, optional, relation, text } from '../../fields.ts'
+import { among, count, decimal, instant, json, optional, relation, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, timestamps } from './declare.ts'
 
@@ -36,7 +36,7 @@ export const office: Resource[] = [
       assignee: relation(null),
       creator,
       name: text(),
-      status: text('open, won or lost.'),
+      status: among('open won lost', text('open, won or lost.')),
       lost_reason: text(),
       value_estimate: text('Free text, not an amount.'),
       note: optional(text()),
@@ -57,7 +57,7 @@ export const office: Resource[] = [
       tenancy: relation('tenancies'),
       contract_template: relation(null),
       name: text(),
-      status: text('pending, signed, voided, declined or deleted.'),
+      status: among('pending signed voided declined deleted', text('pending, signed, voided, declined or deleted.')),
       sent_at: instant(),
       signed_at: instant(),
       ...timestamps,
@@ -77,7 +77,7 @@ export const office: Resource[] = [
       creator,
       title: text(),
       description: text('May hold HTML.'),
-      status: text('open or completed.'),
+      status: among('open completed', text('open or completed.')),
       due_at: instant(),
       completed_at: instant(),
       metadata: json(),
@@ -99,6 +99,11 @@ export const office: Resource[] = [
     short: true,
     indexes: ['contact_id', 'created_at'],
     likelyToChange: `status = 'processing'`,
-    fields: { contact: relation('contacts'), status: text(), error_code: text(), ...timestamps },
+    fields: {
+      contact: relation('contacts'),
+      status: among('processing succeeded', text()),
+      error_code: text(),
+      ...timestamps,
+    },
   }),
 ]

@@ -1,4 +1,4 @@
-import { decimal, flag, instant, json, relation, text, texts } from '../../fields.ts'
+import { among, decimal, flag, instant, json, relation, text, texts } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, money, prices, timestamps } from './declare.ts'
 
@@ -38,13 +38,17 @@ export const premises: Resource[] = [
       site: relation('sites'),
       name: text(),
       slug: text(),
-      status: text(),
+      status: among('bookable', text()),
       size_description: text(),
       dimensions: json(),
       'dimensions.length': decimal(),
       'dimensions.width': decimal(),
       'dimensions.height': decimal(),
-      'dimensions.measurement_unit': text('The unit of the three dimensions, such as ft or m.'),
+      'dimensions.measurement_unit': among(
+        'ft feet foot m metre metres meter meters',
+        text('The unit of the three dimensions, such as ft or m.'),
+        'The reports know ft and m in any case of letters, and otherwise give those units no area.',
+      ),
       dynamic_pricing: flag(),
       require_insurance_coverage: flag(),
       require_security_deposit: flag(),
@@ -69,7 +73,11 @@ export const premises: Resource[] = [
       unit_type: relation('unit_types'),
       unit_allocation: relation('unit_allocations', 'The present allocation; null once the unit is deallocated.'),
       reference_id: text("The operator's own name for the unit."),
-      status: text('available, reserved, occupied, overlocked (also spelt overlock), repossessed or unavailable.'),
+      status: among(
+        'available reserved occupied overlocked overlock repossessed unavailable',
+        text('available, reserved, occupied, overlocked (also spelt overlock), repossessed or unavailable.'),
+        'The reports count them in unknown_status_units, and not as let.',
+      ),
       ...timestamps,
     },
   }),

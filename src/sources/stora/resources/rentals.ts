@@ -1,8 +1,7 @@
-import { count, decimal, flag, instant, json, optional, relation, relations, text } from '../../fields.ts'
+import { among, count, decimal, flag, instant, json, optional, relation, relations, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
-import { billingPeriod, declare, linesLookCut, money, timestamps } from './declare.ts'
+import { billingPeriod, declare, linesLookCut, money, NOT_ENDED, timestamps } from './declare.ts'
 
-const NOT_ENDED = `ends_at is null or ends_at > now() - interval '7 days'`
 const item = relation(null, 'The id of a unit type, protection level or product, according to type.')
 
 export const rentals: Resource[] = [
@@ -23,7 +22,10 @@ export const rentals: Resource[] = [
       'address.state': text(),
       'address.postal_code': text(),
       'address.country_alpha2': text(),
-      status: optional(text('lead, customer or churned. Some editions of the API leave it out.')),
+      status: among(
+        'lead customer churned',
+        optional(text('lead, customer or churned. Some editions of the API leave it out.')),
+      ),
       type: text(),
       source: text(),
       marketing_source: text(),
@@ -54,7 +56,11 @@ export const rentals: Resource[] = [
       coupon: relation('coupons'),
       contract_template: relation(null),
       line_items: relations('order_line_items'),
-      status: text('draft, finalized, completed or abandoned.'),
+      status: among(
+        'draft finalized completed abandoned',
+        text('draft, finalized, completed or abandoned.'),
+        'The reports take only a finalized order for unfinished.',
+      ),
       billing_period: billingPeriod,
       payment_method: text(),
       payment_url: text(),
@@ -107,7 +113,11 @@ export const rentals: Resource[] = [
         table: 'subscription_line_items',
         comment: 'The recurring charges of a subscription.',
         fields: {
-          type: text('unit_type, protection or custom_product.'),
+          type: among(
+            'unit_type protection custom_product product',
+            text('unit_type, protection or custom_product.'),
+            'The reports count them as products, and not as rent.',
+          ),
           item,
           quantity: decimal(),
           price: money('For one item and one billing period.'),
@@ -120,8 +130,16 @@ export const rentals: Resource[] = [
       contact: relation('contacts'),
       tenancy: relation('tenancies'),
       order: relation('orders'),
-      status: optional(text("Absent from Stora's documented example; filled if the API sends one.")),
-      billing_period: billingPeriod,
+      status: among(
+        'active cancelled canceled ended',
+        optional(text("Absent from Stora's documented example; filled if the API sends one.")),
+        'The reports let dates decide what is live, and list these in exceptions.',
+      ),
+      billing_period: among(
+        'weekly every_four_weeks monthly every_three_months every_six_months yearly',
+        billingPeriod,
+        'The reports count no rent for them, and list them in exceptions.',
+      ),
       cancelled: flag(),
       cancellation_reason: text(),
       starts_at: instant(),

@@ -1,4 +1,4 @@
-import { count, day, decimal, flag, json, reference, relation, text, texts } from '../../fields.ts'
+import { among, count, day, decimal, flag, json, reference, relation, text, texts } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, type Money } from './declare.ts'
 
@@ -72,7 +72,11 @@ export function premises(money: Money): Resource[] {
         name: text(),
         description: text(),
         attribute_description: text(),
-        status: text('vacant, occupied, or a value that is not documented.'),
+        status: among(
+          'vacant occupied reserved overlocked unrentable',
+          text('vacant, occupied, or a value that is not documented.'),
+          'The reports count them in unknown_status_units, and not as let.',
+        ),
         payment_status: text(),
         ...dimensions,
         floor: count(),

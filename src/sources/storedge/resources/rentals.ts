@@ -1,4 +1,17 @@
-import { count, day, decimal, type Field, flag, instant, json, reference, relation, text, texts } from '../../fields.ts'
+import {
+  among,
+  count,
+  day,
+  decimal,
+  type Field,
+  flag,
+  instant,
+  json,
+  reference,
+  relation,
+  text,
+  texts,
+} from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, type Money } from './declare.ts'
 
@@ -101,8 +114,12 @@ export function rentals(money: Money): Resource[] {
       },
       fields: {
         number: text(),
-        status: text(),
-        kind: text(),
+        status: among(
+          'draft finalized',
+          text(),
+          'The reports leave them out of every figure, and list them in exceptions.',
+        ),
+        kind: among('invoice', text(), 'The reports leave them out of every figure, and list them in exceptions.'),
         total: money(),
         account_balance_on_due_date: money(),
         voided: flag(),
@@ -126,7 +143,7 @@ export function rentals(money: Money): Resource[] {
       fields: {
         tenant_id: reference('tenants'),
         unit: relation('units'),
-        status: text(),
+        status: among('created reserved', text()),
         kind: text(),
         origination: text(),
         source_name: text(),
