@@ -4,9 +4,10 @@ import { storaResources } from '../src/sources/stora/resources/index.ts'
 import { serve } from './support/cli.ts'
 import { DAY, storaWorld } from './support/stora.ts'
 
-const LISTS = storaResources.filter((resource) => !resource.parent).length
+// A list that has a second half, as the protection levels do, is read twice.
+const LISTS = storaResources.reduce((sum, { parent, alsoListedWith }) => sum + (parent ? 0 : alsoListedWith ? 2 : 1), 0)
 
-test('a backfill costs a call per 100 rows plus probes, and a quiet run with filters one call per resource', async () => {
+test('a backfill costs a call per 100 rows plus probes, and a quiet run with filters one call per list', async () => {
   const world = await storaWorld({ timeFilter: { '*': 'updated_since' } })
   world.many('invoices', 2000)
   world.many('contacts', 950)

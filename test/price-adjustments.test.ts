@@ -55,7 +55,10 @@ test.each(BOTH_WAYS)('adjustments are made, changed and deleted; a subscription 
 
 test('a list that needs a subscription costs a call for each live one once, and then two a run', async () => {
   const world = await rentalsWorld({ adjustmentsNeedSubscription: true }, 30)
-  for (let ended = 0; ended < 20; ended += 1) world.rent({ ends_at: iso(Date.now() - 30 * DAY) })
+  for (let ended = 0; ended < 20; ended += 1) {
+    const { id } = world.rent({ ends_at: iso(Date.now() - 30 * DAY) })
+    if (ended % 2) world.store.update('subscriptions', id, { cancelled: true, ends_at: null })
+  }
   const [changed, old, open] = world.subscriptions
   const cancelled = world.adjust(open)
   expect(await world.callsOf()).toBe(3 + 30)
@@ -93,6 +96,45 @@ test('a list that has worked by itself is read by subscription only once its ref
   await world.sql`update unitmirror.lists set worked = '{"list": 1}' where resource = 'price_adjustments'`
   await world.sync()
   await world.expectMirrored()
+})
+
+test.each(['listed', 'resource_not_found', 'invalid_url_param'])(
+  'an adjustment goes with its subscription, whose id is then %s',
+  async (answer) => {
+    const world = await rentalsWorld({ adjustmentsNeedSubscription: true, unknownSubscription: answer })
+    const [subscription] = world.subscriptions
+    const adjustment = world.adjust(subscription)
+    await world.sync()
+    world.store.remove('subscriptions', subscription.id)
+    await world.sync('--record', `subscriptions:${subscription.id}`)
+    world.store.remove('price_adjustments', adjustment.id)
+    expect((await world.run('verify')).stdout).toContain(`extra  price_adjustments:${adjustment.id}`)
+    await world.sync('--full')
+    expect(await world.count('price_adjustments')).toBe(0)
+    expect(await problemsOf(world)).toBe('')
+  },
+)
+
+test("a subscription's first read is part of the first copy, even in a later run", async () => {
+  const world = await rentalsWorld({ adjustmentsNeedSubscription: true }, 2)
+  await world.sync()
+  for (const subscription of world.subscriptions) world.adjust(subscription)
+  await world.sql`delete from unitmirror.nested_lists where parent_id = ${world.subscriptions[0].id}`
+  await world.sync()
+  await world.expectMirrored()
+  const { counts } = JSON.parse((await world.run('doctor', '--json')).stdout).find(
+    ({ subject }) => subject === 'stora changes',
+  )
+  expect(counts.by_resource).toEqual({ price_adjustments: { webhook: 0, run_only: 1 } })
+})
+
+test('a pending adjustment that names no subscription could be for any rental', async () => {
+  const world = await rentalsWorld({})
+  world.adjust(world.subscriptions[0], { adjust_on: inDays(5) })
+  world.adjust(world.subscriptions[1], { subscription: null })
+  await world.sync()
+  expect(await world.scheduled(world.subscriptions[0])).toEqual([true, inDays(5), '8.00'])
+  expect(await world.scheduled(world.subscriptions[1])).toEqual([null, null, null])
 })
 
 test('an event for an adjustment is read by itself, and makes one version', async () => {
@@ -146,6 +188,7 @@ const CASES = [
   ['a cancelled one', [{ status: 'cancelled' }], NONE],
   ['a cut', [estimate(12_000, 11_000)], NONE],
   ['a past one of unknown status', [{ status: 'done', adjust_on: inDays(-3) }], NONE],
+  ['one still pending after its day', [{ adjust_on: inDays(-3) }], [null, null, null]],
   ['a future one of unknown status', [{ status: 'notified' }], [null, null, null]],
   ['that beside a pending one', [{ status: 'notified' }, { adjust_on: inDays(90) }], [true, inDays(90), '8.00']],
 ]

@@ -54,6 +54,8 @@ export interface StoraOptions extends LagOptions {
   siteLevelShow: boolean
   /** Whether price adjustments are listed only for a `subscription_id`. */
   adjustmentsNeedSubscription: boolean
+  /** The answer to a `subscription_id` that names no subscription. */
+  unknownSubscription: 'listed' | 'resource_not_found' | 'invalid_url_param'
   /** Lists that always give one of the gateway's answers. */
   brokenLists: Partial<Record<ResourceName, string>>
   overlockSpelling: 'overlocked' | 'overlock'
@@ -111,6 +113,7 @@ export function defaultOptions(): StoraOptions {
     siteScoped: 'replaces',
     siteLevelShow: true,
     adjustmentsNeedSubscription: false,
+    unknownSubscription: 'listed',
     brokenLists: {},
     overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',

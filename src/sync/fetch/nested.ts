@@ -16,16 +16,17 @@ async function isParentDeleted({ sql, connection }: Session, list: List, parentI
 }
 
 /** Reads the list under one parent, and acts on what is no longer in it. */
-export async function readNested(session: Session, list: List, parentId: string): Promise<void> {
+export async function readNested(session: Session, list: List, parentId: string, firstCopy = false): Promise<void> {
   const time = { beganMs: await databaseNow(session.sql), vendorMs: null }
   const parentIsDeleted = await isParentDeleted(session, list, parentId)
   const ids: string[] = []
   const walk = async (): Promise<void> => {
     const ended = await walkList({ ...session, yieldAt: undefined }, list, {
       selection: { parentId },
+      firstCopy,
       inspect: (page) => ids.push(...page.records.flatMap((record) => idOf(list.resource, record) ?? [])),
     }).catch((error: unknown) => {
-      if (!parentIsDeleted || !isRefusal(error, 'not_found')) throw error
+      if (!parentIsDeleted || !isRefusal(error, 'not_found', 'invalid')) throw error
     })
     if (ended?.end === 'short') throw new UpstreamError('unexpected', describeShortfall(ended))
   }

@@ -10,6 +10,8 @@ export interface Parent {
   /** It may yet gain records, or has one that is soon to change. */
   active: boolean
   open: boolean
+  /** It is kept in view only for the records that it has left behind. */
+  deleted: boolean
   changedMs: number
   readMs: number | null
 }
@@ -20,11 +22,11 @@ export async function parentsOf({ sql, connection }: Session, { resource }: List
   const { resource: table, column, worthReading, open } = resource.parentIfRequired
   return await execute<Parent>(
     sql,
-    `select p.id, p.worth or own.open is true as active, own.open is true as open,
+    `select p.id, p.worth or own.open is true as active, own.open is true as open, p.deleted,
        ${epochMs('p.synced_at')} as "changedMs", list.read_ms as "readMs"
      from (
-       select id, synced_at, (${worthReading}) is true as worth from ${resource.schema}.${table}
-       where connection_id = $1 and deleted_at is null
+       select id, synced_at, deleted_at is not null as deleted, deleted_at is null and (${worthReading}) is true as worth
+       from ${resource.schema}.${table} where connection_id = $1
      ) as p
      left join (
        select ${column} as id, bool_or(${open}) as open from ${tableOf(resource)} t
@@ -58,7 +60,7 @@ export function listsWithoutParent(
 /** After a refusal of the plain list: whether it works for a parent, and is then refused again without one. */
 export async function needsParent(session: Session, list: List): Promise<boolean> {
   const { resource, scope } = list
-  const parent = (await parentsOf(session, list)).at(-1)
+  const parent = (await parentsOf(session, list)).findLast(({ deleted }) => !deleted)
   if (!parent) return false
   const query = { resource, scope, parentId: parent.id, page: 1, size: 1, expand: [] }
   return unbroken(

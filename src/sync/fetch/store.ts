@@ -11,6 +11,8 @@ export interface StoreOptions {
   walkMs?: number
   /** Read the nested lists of these records even if the records look unchanged. */
   rereadNested?: boolean
+  /** This part of the list has never been read, though the rest may have been. */
+  firstCopy?: boolean
   alongside?(tx: Transaction, changes: Change[]): Promise<unknown>
 }
 
@@ -67,7 +69,7 @@ export async function store(
   session.caller.signal.throwIfAborted()
   return write(session.sql, session.connection, [...found, ...absent], {
     walkMs: options.walkMs,
-    backfilling: list.position.last_success_at === null,
+    backfilling: options.firstCopy || list.position.last_success_at === null,
     alongside: (tx, changes) =>
       Promise.all([
         session.lease?.fence(tx),

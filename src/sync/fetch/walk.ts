@@ -8,7 +8,7 @@ import { advance, certainNextStep, startWalk, type Walk } from './paging.ts'
 import { fetchPage, type Selection } from './read.ts'
 import { observeRead, type StoreOptions, store } from './store.ts'
 
-export interface WalkOptions extends Pick<StoreOptions, 'rereadNested'> {
+export interface WalkOptions extends Pick<StoreOptions, 'rereadNested' | 'firstCopy'> {
   from?: Walk | null
   selection?: Selection
   /** Ends the walk at the first record for which this is false. */
@@ -21,7 +21,7 @@ export interface WalkOptions extends Pick<StoreOptions, 'rereadNested'> {
 
 /** Reads a list into the mirror until the walk ends, complete or short. */
 export async function walkList(session: Session, list: List, options: WalkOptions): Promise<Walk> {
-  const { selection = {}, within, checkpoint, rereadNested } = options
+  const { selection = {}, within, checkpoint, rereadNested, firstCopy } = options
   let walk = options.from ?? startWalk(session.api.pageSize)
   let ahead: Promise<Page> | undefined
   while (!walk.end) {
@@ -45,6 +45,7 @@ export async function walkList(session: Session, list: List, options: WalkOption
     ahead?.catch(() => undefined)
     await store(session, list, found, page.time, {
       rereadNested,
+      firstCopy,
       walkMs: (before.time ?? page.time).beganMs,
       async alongside(tx, changes) {
         const fresh = changes.filter(

@@ -102,7 +102,8 @@ async function heldIds(
 /** Undefined where the parents themselves could not be read. */
 async function parentsToCompare(comparison: Comparison, list: List): Promise<string[] | undefined> {
   const { session, result } = comparison
-  if (list.resource.parentIfRequired) return (await parentsOf(session, list)).map(({ id }) => id)
+  if (list.resource.parentIfRequired)
+    return (await parentsOf(session, list)).flatMap(({ id, deleted }) => (deleted ? [] : id))
   const parent = session.connection.resources.find(({ name }) => name === list.resource.parent?.resource)
   const listedParents = setOf(comparison.listed, parent?.name ?? '')
   const embedded = setOf(comparison.embeddedIn, list.resource.name)

@@ -44,11 +44,16 @@ export function resourceRoutes(account: ApiState): Hono {
   const knowsSiteScoped = (resource: ResourceName): boolean =>
     resource === 'protection_levels' && options.siteScoped !== 'unknown'
 
+  function checkSubscription(id: string | undefined): void {
+    if (!id && options.adjustmentsNeedSubscription) throw badParameter('subscription_id', 'is required')
+    if (id && options.unknownSubscription !== 'listed' && !tables('subscriptions').rows.has(id))
+      throw new ApiError(options.unknownSubscription, 'No such subscription')
+  }
+
   /** The ids to which a list is confined, if it is. */
   function confinedTo(c: Context, resource: ResourceName): string[] | undefined {
     if (resource === 'order_line_items') return listOf(named(c, 'orders').line_items).map(idOf)
-    if (resource === 'price_adjustments' && options.adjustmentsNeedSubscription && !c.req.query('subscription_id'))
-      throw badParameter('subscription_id', 'is required')
+    if (resource === 'price_adjustments') checkSubscription(c.req.query('subscription_id'))
     const ofSites = c.req.query('site_scoped') === 'true'
     if (!knowsSiteScoped(resource) || (ofSites && options.siteScoped === 'adds')) return undefined
     return [...tables(resource).rows].filter(([, row]) => Boolean(row.record.site) === ofSites).map(([id]) => id)

@@ -3,6 +3,8 @@ import type { Resource } from '../../resource.ts'
 import { declare, money, NOT_ENDED } from './declare.ts'
 
 const OPEN = `status in ('draft', 'pending')`
+/** A cancellation may carry no end date. */
+const STILL_BILLED = `(${NOT_ENDED}) and (ends_at is not null or cancelled is not true)`
 
 export const priceAdjustments: Resource = declare({
   name: 'price_adjustments',
@@ -14,7 +16,7 @@ export const priceAdjustments: Resource = declare({
   rawOnly: ['notification'],
   indexes: ['subscription_id'],
   likelyToChange: OPEN,
-  parentIfRequired: { resource: 'subscriptions', column: 'subscription_id', worthReading: NOT_ENDED, open: OPEN },
+  parentIfRequired: { resource: 'subscriptions', column: 'subscription_id', worthReading: STILL_BILLED, open: OPEN },
   fields: {
     subscription: relation('subscriptions'),
     status: among(
