@@ -31,4 +31,7 @@ CREATE TABLE "stora"."price_adjustments" (
 	CONSTRAINT "price_adjustments_pkey" PRIMARY KEY("connection_id","id")
 );
 --> statement-breakpoint
-CREATE INDEX "price_adjustments_subscription_id_index" ON "stora"."price_adjustments" USING btree ("subscription_id");
+CREATE INDEX "price_adjustments_subscription_id_index" ON "stora"."price_adjustments" USING btree ("subscription_id");--> statement-breakpoint
+-- A row with no resource marks the day before which nothing was counted.
+INSERT INTO "unitmirror"."tallies" ("connection_id", "day", "resource")
+SELECT "id", (now() AT TIME ZONE 'UTC')::date, '' FROM "unitmirror"."connections";

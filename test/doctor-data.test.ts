@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { money } from '../src/sandbox/stora/index.ts'
 import { serve } from './support/cli.ts'
-import { storaWorld } from './support/stora.ts'
+import { DAY, iso, storaWorld } from './support/stora.ts'
 import { postEvent, storedgeWorld } from './support/storedge.ts'
 
 /** The lines about the data, by topic. */
@@ -67,11 +67,43 @@ test.each(['subscription', 'tenancy', 'neither'])('an end date on: %s is told ap
   const world = await storaWorld({ cancellationEndsOn })
   await world.sandbox.moveOut((await world.sandbox.moveIn()).id)
   await world.sync()
-  const none = { both: 0, subscription: 0, tenancy: 0, neither: 0 }
+  const none = { both: 0, subscription: 0, tenancy: 0, replaced: 0, neither: 0 }
   expect((await linesOf(world)).cancellations).toMatchObject({
     ...(cancellationEndsOn === 'neither' ? says('They carry no end date', 'warning') : says('They carry an end date')),
     counts: { ...none, [cancellationEndsOn]: 1 },
   })
+})
+
+test('a cancellation is judged as the reports judge it', async () => {
+  const world = await storaWorld()
+  const { store } = world
+  const cancelled = (fields) => store.create('subscriptions', { cancelled: true, ends_at: null, ...fields })
+  store.create('tenancies', { subscription: { id: cancelled({ tenancy: null }).id }, ends_at: iso(Date.now()) })
+  const tenancy = { id: store.create('tenancies').id }
+  cancelled({ tenancy, starts_at: iso(Date.now() - 50 * DAY) })
+  store.create('subscriptions', { tenancy, starts_at: iso(Date.now() - 5 * DAY) })
+  await world.sync()
+  expect((await linesOf(world)).cancellations).toMatchObject({
+    ...says('They carry an end date'),
+    counts: { tenancy: 1, replaced: 1, neither: 0 },
+  })
+})
+
+test('an invoice that account credit met by half is not taken for net', async () => {
+  const world = await storaWorld()
+  const [total, half] = [money(12_000), money(6000)]
+  world.store.create('invoices', { status: 'paid', total, amount_due: half, amount_paid: half })
+  await world.sync()
+  expect((await linesOf(world))['amount due']).toMatchObject(says('It is gross'))
+})
+
+test('a record that has lost a key since the last run does not make its copies look abridged', async () => {
+  const world = await storaWorld()
+  const { id } = world.store.create('contacts', { metadata: { gate: 'north' } }, Date.now() - DAY)
+  world.store.create('tenancies', { contact: { id } })
+  await world.sync()
+  world.store.update('contacts', id, { metadata: {} })
+  expect((await linesOf(world))['embedded copies'].counts.abridged).toBe(0)
 })
 
 test('rows that disagree, rows that fit no way, and no rows are each called what they are', async () => {
@@ -152,22 +184,25 @@ test('unknown statuses, event types and fields are counted, and named unless the
   const PRIVATE = ['Jo Private', 'private@example.com', 'private-07700900123']
   world.many('invoices', 2, () => ({ status: 'processing', dunning: 'PRIVATE', line_items: [{ period: 'PRIVATE' }] }))
   for (const text of PRIVATE) world.store.create('units', { status: text, [text]: 1 })
+  world.store.create('invoices', { status: null })
   world.store.remove('units', world.store.create('units', { status: 'gone' }).id)
   const server = await world.start()
   const { id } = world.store.create('contacts')
   for (const type of ['contact.created', 'contact.merged', ...PRIVATE])
     await server.deliver(world.sandbox.event(type, 'contacts', id))
   await server.deliver({ event: { id: 'other', type: 'payout.paid', data: { payout: { id: 'po_1' } } } })
+  await server.deliver({ event: { id: 'odd', type: 'contact.split', data: { contact: { name: 'PRIVATE' } } } })
   await world.settled()
   const lines = await linesOf(world)
   expect(lines['unknown statuses'].counts).toEqual({
     'units.status': { '(not shown)': 3 },
-    'invoices.status': { processing: 2 },
+    'invoices.status': { processing: 2, '(none)': 1 },
   })
-  expect(lines['unknown statuses'].message).toMatch(/processing \(2\)\. The reports leave them out/)
+  expect(lines['unknown statuses'].message).toMatch(/processing \(2\), \(none\) \(1\)\. The reports leave them out/)
   expect(lines['unknown event types'].counts).toEqual({
     unknown: { 'contact.merged': 1, '(not shown)': 3 },
     ignored: { 'payout.paid': 1 },
+    failed: { 'contact.split': 1 },
   })
   expect(lines['unknown fields'].counts).toEqual({
     'units.(not shown)': 3,

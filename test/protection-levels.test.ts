@@ -45,3 +45,24 @@ test("a site's level that is listed but cannot be read by itself is not taken fo
   await world.sync('--record', `protection_levels:${id}`)
   await world.expectMirrored()
 })
+
+const REFUSALS = ['forbidden', 'resource_not_found', 'invalid_endpoint', 'json_400']
+
+test.each(REFUSALS)('where site_scoped has only ever answered %s, the other levels are mirrored', async (answer) => {
+  const world = await withLevels({ siteScopedRefusal: answer }, 0)
+  await world.sync()
+  await world.expectMirrored()
+  expect((await world.run('doctor')).stdout).toContain('site_scoped is refused')
+})
+
+test('a passing refusal of site_scoped deletes no level, and is told', async () => {
+  const world = await withLevels({ siteLevelShow: false })
+  await world.sync()
+  world.sandbox.options.siteScopedRefusal = 'json_400'
+  for (const how of [['--full'], ['--record', `protection_levels:${world.ofSite[0].id}`]])
+    expect(await world.run('sync', ...how)).toMatchObject({ code: 1, stderr: expect.stringContaining('answered 400') })
+  await world.expectMirrored()
+
+  await world.sql`update unitmirror.lists set worked = worked || '{"second_listing": 1}'`
+  await world.sync()
+})

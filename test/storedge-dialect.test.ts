@@ -23,17 +23,57 @@ test.each([
   expect(await world.value('select count(*)::int from storedge.facilities')).toBe(1)
 })
 
-test('writing a facility id the other way in the settings leaves the figures as they were', async () => {
+const REPORTS = [
+  'occupancy',
+  'occupancy_by_month',
+  'rent_roll',
+  'aged_receivables',
+  'revenue_by_month',
+  'month_end_close',
+]
+
+async function seededFacility() {
   const world = await storedgeWorld({ facilities: 1 })
   const [facility] = world.sandbox.facilityIds
-  world.sandbox.seedFacility(facility, { units: 8 })
-  const figures = () => world.sql`select units, occupied_units, contracted_rent from reports.occupancy`
+  world.sandbox.seedFacility(facility, { units: 10 })
   await world.sync()
+  const rowsOf = (name) =>
+    world.value(`select json_agg(replace(r::text, '-', '') order by r::text) from reports.${name} r`)
+  return { world, facility, figures: () => Promise.all(REPORTS.map(rowsOf)) }
+}
+
+test('writing a facility id the other way leaves every figure as it was, and its invoices are still read', async () => {
+  const { world, facility, figures } = await seededFacility()
   const before = await figures()
-  world.env.STOREDGE_FACILITY_IDS = undashed(facility)
+  expect(before).not.toContain(null)
+  for (const spelling of [undashed(facility), facility, undashed(facility)]) {
+    world.env.STOREDGE_FACILITY_IDS = spelling
+    await world.sync()
+    expect(await figures()).toEqual(before)
+    expect(await world.value('select array_agg(id) from storedge.facilities where deleted_at is null')).toEqual([
+      spelling,
+    ])
+  }
+  const ledger_id = await world.value('select id from storedge.ledgers where active')
+  const { id } = world.store.create(facility, 'invoices', { ledger_id })
+  await world.sync('--full')
+  expect(await world.value(`select facility_id from storedge.invoices where id = '${id}'`)).toBe(undashed(facility))
+  for (const command of ['status', 'verify']) expect((await world.run(command)).code).toBe(0)
+})
+
+test('a mirror that was made with both spellings comes to hold the first', async () => {
+  const { world, facility, figures } = await seededFacility()
+  const before = await figures()
+  // Release 0.1.0 read each list under both, and left the units and ledgers under the last.
+  await world.sql.unsafe(`
+    insert into unitmirror.lists select (jsonb_populate_record(l, '{"scope": "${undashed(facility)}"}')).* from unitmirror.lists l;
+    update unitmirror.record_states set scope = '${undashed(facility)}' where resource in ('units', 'ledgers');
+    update storedge.units set facility_id = '${undashed(facility)}';
+    update storedge.ledgers set facility_id = '${undashed(facility)}'`)
+  world.env.STOREDGE_FACILITY_IDS = `${facility},${undashed(facility)}`
   await world.sync()
   expect(await figures()).toEqual(before)
-  expect((await world.run('status')).code).toBe(0)
+  expect(await world.value('select count(distinct scope)::int from unitmirror.lists')).toBe(1)
 })
 
 test("a debtor's phone is the primary number, or else the first", async () => {

@@ -35,6 +35,13 @@ test('a token endpoint that is down is tried as often as any other, and no more'
   expect(world.sandbox.calls).toHaveLength(2)
 })
 
+test("a token endpoint's 401 is about the client, whatever its body", async () => {
+  const world = await oauthWorld()
+  world.sandbox.gateway('html_401', 60_000)
+  expect((await world.run('sync')).stderr).toContain('STORA_CLIENT_SECRET')
+  expect(world.sandbox.calls).toHaveLength(1)
+})
+
 test('client credentials narrow to the scopes granted, and an expired token is replaced', async () => {
   const world = await oauthWorld({ scopes: scopesWithout('deal') })
   world.many('invoices', 3)

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
 import type { Basics } from '../app/app.ts'
-import { type Finding, failure, ok } from '../app/doctor/finding.ts'
+import { type Finding, failure, ok, reworded } from '../app/doctor/finding.ts'
 import { sendTestAlerts } from '../app/doctor/health.ts'
 import { diagnose } from '../app/doctor/index.ts'
 import { NotSetUp, openOwnData } from '../app/own-data.ts'
@@ -16,11 +16,6 @@ const LABELS = { ok: 'ok  ', warning: 'warn', failure: 'FAIL' }
 interface Options {
   json?: boolean
   testAlert?: boolean
-}
-
-function forSharing(finding: Finding): Finding {
-  const { message, remedy } = finding
-  return { ...finding, message: withoutQuotes(message), remedy: remedy && withoutQuotes(remedy) }
 }
 
 async function* examine(basics: Basics, name: string | undefined, { testAlert }: Options): AsyncGenerator<Finding> {
@@ -47,7 +42,7 @@ async function doctor(basics: Basics, name: string | undefined, options: Options
       )
   }
   const count = (level: Finding['level']): number => findings.filter((finding) => finding.level === level).length
-  if (json) printJson(findings.map(forSharing))
+  if (json) printJson(findings.map((finding) => reworded(finding, withoutQuotes)))
   else print(`\n${counted(count('failure'), 'failure')}, ${counted(count('warning'), 'warning')}.`)
   return count('failure') === 0
 }

@@ -7,7 +7,7 @@ import { execute } from './statements.ts'
 import type { Known } from './trust/case.ts'
 import { UNSTATED } from './trust/event-memory.ts'
 import { bearsOut } from './trust/judge-read.ts'
-import { lacksKeysOf } from './trust/keys.ts'
+import { agree, lacksKeysOf } from './trust/keys.ts'
 import type { Verdict } from './trust/rule.ts'
 import { isOwnRead, type RecordState } from './trust/state.ts'
 
@@ -47,10 +47,12 @@ function changeMarks(known: Known, seen: Observation, { effect }: Verdict, lagMs
   return [{ name: wasAnnounced(known, seen, lagMs) ? 'announced' : 'unannounced' }]
 }
 
-/** Undefined unless this is an embedded copy, and the row is its record's own read. */
+/** Undefined unless this is an embedded copy, and the row is its record's own read of the same version. */
 export function isAbridged({ state, row }: Known, seen: Observation): boolean | undefined {
   if (seen.kind !== 'copy' || !seen.embedded || state.deleted || !isOwnRead(state)) return undefined
-  return seen.content.hash === state.hash ? false : row && lacksKeysOf(seen.resource, seen.content, row.raw)
+  if (seen.content.hash === state.hash) return false
+  // A record that has changed may really have lost a key.
+  return row && agree(seen.resource, seen.content, row) ? lacksKeysOf(seen.resource, seen.content, row.raw) : undefined
 }
 
 function copyMarks(known: Known, seen: Observation, { effect }: Verdict): Mark[] {

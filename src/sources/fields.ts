@@ -128,6 +128,9 @@ export function optional(field: Field): Field {
   return { ...field, optional: true }
 }
 
+/** Stands for a null among the words. */
+export const NO_WORD = '(none)'
+
 /** `known` is separated by spaces. Other values are stored all the same, and `doctor` names them. */
 export function among(known: string, field: Field, otherwise?: string): Field {
   return { ...field, words: { known: known.split(' '), otherwise } }

@@ -3,6 +3,7 @@ import type { JsonObject } from '../support/json.ts'
 import type { ReadTime } from '../upstream/answer.ts'
 import type { OAuthClient } from '../upstream/authorization-code.ts'
 import type { Caller } from '../upstream/budget.ts'
+import type { UpstreamError } from '../upstream/errors.ts'
 import type { Resource } from './resource.ts'
 
 export interface ListQuery {
@@ -21,6 +22,9 @@ export interface ListQuery {
   expand: string[]
 }
 
+/** How the read with a resource's `alsoListedWith` went, where an answer rests on one. */
+export type SecondListing = 'read' | UpstreamError
+
 export interface Page {
   records: unknown[]
   more: boolean
@@ -31,6 +35,7 @@ export interface Page {
   /** The page size that the API applied, which may be less than was asked for. */
   size: number
   time: ReadTime
+  secondListing?: SecondListing
 }
 
 export interface RecordQuery {
@@ -44,6 +49,7 @@ export interface RecordAnswer {
   /** Null only where the vendor says that it does not exist. */
   record: JsonObject | null
   time: ReadTime
+  secondListing?: SecondListing
 }
 
 /** Reading from a vendor. Every method throws UpstreamError for a refusal. */
@@ -58,6 +64,8 @@ export interface Api {
   /** The updated-time parameters to probe, in order. */
   filters(resource: Resource): string[]
   scopes(resource: Resource): Promise<string[]>
+  /** How the settings write this scope, where there are several ways to. */
+  spellingOf?(scope: string): string | undefined
   list(query: ListQuery, caller: Caller): Promise<Page>
   /** `unsupported` is for a source that can tell, without any refusal, that it has no way to read one record. */
   read(query: RecordQuery, caller: Caller): Promise<RecordAnswer | { unsupported: true }>

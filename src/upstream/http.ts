@@ -31,10 +31,14 @@ export function quoteVendor(words: unknown, secrets: (string | undefined)[]): st
 
 /** A vendor's words can repeat a record. This keeps only its code for the error, and its id for the request. */
 export function withoutQuotes(message: string): string {
-  return message.replace(/(answered \d{3}) \((?!request [\w-]+\))([^)]*)\)/g, (_, answered: string, words: string) => {
-    const [code] = /^([a-z]+(_[a-z]+)+|forbidden|conflict|error \d+)(?=[:;]|$)/.exec(words) ?? []
-    return code ? `${answered} (${code})` : answered
-  })
+  const withoutKeys = message.replace(/ \(its keys are [^)]*\)/g, '')
+  return withoutKeys.replace(
+    /(answered \d{3}) \((?!request [\w-]+\))([^)]*)\)/g,
+    (_, answered: string, words: string) => {
+      const [code] = /^([a-z]+(_[a-z]+)+|forbidden|conflict|error \d+)(?=[:;]|$)/.exec(words) ?? []
+      return code ? `${answered} (${code})` : answered
+    },
+  )
 }
 
 /** Undefined past the limit, which counts the bytes as they are once decompressed. */

@@ -39,7 +39,7 @@ function tokensIn(body: JsonObject): Tokens {
 }
 
 function refusalIn({ status, body }: HttpAnswer): Stated | undefined {
-  if (!isObject(body)) return { kind: 'transient' }
+  if (!isObject(body)) return { kind: status === 401 ? 'unauthorized' : 'transient' }
   if (status < 300 && typeof body.access_token === 'string' && body.access_token !== '') return undefined
   const error = isObject(body.error) ? body.error : body
   const code = errorCodeIn(body)

@@ -122,3 +122,19 @@ test('a copy of a shipped profile that was only reformatted follows the shipped 
   await world.expectSynced()
   expect(shipped('savvycal')).not.toBe(released)
 })
+
+test("doctor's JSON holds no id or key from the records of a profile", async () => {
+  const profile = join(scratchFolder(), 'own.json')
+  const lists = [
+    { name: 'users', path: '/users', id: 'email' },
+    { name: 'orders', path: '/users/{parent}/orders', per: 'users' },
+  ]
+  writeFileSync(profile, JSON.stringify({ ...JSON.parse(shipped('savvycal')), lists, webhook: undefined }))
+  const world = await connected('savvycal', { profile, input: () => 'ACCESS_TOKEN=any-token' })
+  world.standIn.intercept = ({ path }) =>
+    Response.json(path.endsWith('/users') ? [{ email: 'private@example.com' }] : { 'private (too)': {} })
+  await world.run('sync')
+  const { stdout } = await world.run('doctor', '--json')
+  expect(stdout).toContain('has no list at its top')
+  expect(stdout).not.toMatch(/private|too\b/)
+})

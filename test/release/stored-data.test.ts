@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { serve } from '../support/cli.ts'
+import { cli, serve } from '../support/cli.ts'
 import { PATIENT, succeed, UNSCHEDULED, untilIdle } from './commands.ts'
 import { releases } from './releases.ts'
 import { expectEqualToVendor, expectReaderReads, expectViewsAnswer } from './stored/checks.ts'
@@ -66,6 +66,11 @@ test('a facility that the first release had retired counts as left out as soon a
     ('storedge', 'ledgers', 'kept', 'Access was refused.')`
   await succeed(['migrate'], { DATABASE_URL: db.url })
   expect(await db.value('select array_agg(scope) from unitmirror.lists where left_out')).toEqual(['sold'])
+})
+
+test("just after an upgrade, doctor does not pass off its counts as a whole week's", async () => {
+  const env = { DATABASE_URL: (await loadRelease(releases()[0])).db.url }
+  expect((await cli(['doctor'], env)).stdout).toMatch(/changes: None .* Counting began only with the upgrade on 20/)
 })
 
 test('the upgrade itself fills the reports, and keeps only as much of the old layer as a user has built on', async () => {

@@ -14,6 +14,7 @@ import type { Session } from '../../sync/session.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { checkFields } from './fields.ts'
 import { type Finding, failure, ok, warning } from './finding.ts'
+import { withoutParentId } from './names.ts'
 
 const SAMPLE_SIZE = 50
 const EXPANDED_SIZE = 10
@@ -69,6 +70,8 @@ async function* checkCapabilities(
       ? `Readable, but only by ${resource.parentIfRequired?.column}, so a change can take a week to show`
       : `Readable, ${size}`,
   ]
+  if (page.secondListing instanceof UpstreamError)
+    facts.push(`${Object.keys(resource.alsoListedWith ?? {}).join(', ')} is refused, so some records may be missing`)
   // Short lists are always read whole, so their other abilities are not worth the calls.
   if (id && !resource.short && !resource.parent) {
     const filter = await findFilter(session, query)
@@ -112,8 +115,9 @@ export async function* checkApi(session: Examination, toleranceSeconds: number):
   const orSkip = row ? skipRemedy(row) : ''
   let readable = 0
 
-  async function* checkList(resource: Resource, scope: string): AsyncGenerator<Finding> {
-    const subject = [connection.id, resource.name, scope].filter(Boolean).join(' ')
+  async function* checkList(resource: Resource, scope: string, index: number): AsyncGenerator<Finding> {
+    const place = resource.scopedByRecord ? `of parent ${index + 1}` : scope
+    const subject = [connection.id, resource.name, place].filter(Boolean).join(' ')
     const parentId = firstIds.get(`${(resource.parent ?? resource.parentIfRequired)?.resource} ${scope}`)
     if (resource.parent && !parentId) return
     const size = Math.min(SAMPLE_SIZE, api.pageSize)
@@ -146,6 +150,8 @@ export async function* checkApi(session: Examination, toleranceSeconds: number):
   await requireOwnAccount(session, { askAgain: true })
   for (const { name } of connection.leftOut ?? []) yield ok(`${connection.id} ${name}`, 'Skipped on purpose.')
   for (const resource of connection.resources)
-    for (const scope of await api.scopes(resource)) yield* checkList(resource, scope)
+    for (const [index, scope] of (await api.scopes(resource)).entries())
+      for await (const finding of checkList(resource, scope, index))
+        yield resource.scopedByRecord ? withoutParentId(finding, scope) : finding
   if (readable === 0) yield failure(connection.id, 'No list can be read.', "Check the API's address and the scopes.")
 }

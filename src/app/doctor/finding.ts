@@ -26,6 +26,10 @@ export const failure = (subject: string, message: string, remedy?: string): Find
   remedy,
 })
 
+export function reworded(finding: Finding, reword: (text: string) => string): Finding {
+  return { ...finding, message: reword(finding.message), remedy: finding.remedy && reword(finding.remedy) }
+}
+
 /** A line about the mirrored data. It is a warning where there is something to do. */
 export function observed(subject: string, sentences: string[], counts: Counts, remedy = ''): Finding {
   const message = sentences.filter(Boolean).join(' ')

@@ -50,6 +50,8 @@ export interface StoraOptions extends LagOptions {
   dueIsNet: boolean
   /** What `site_scoped=true` does to the list of protection levels, which without it holds no site's own. */
   siteScoped: 'replaces' | 'adds' | 'unknown'
+  /** One of the gateway's answers, to be given to every request with `site_scoped`. */
+  siteScopedRefusal: string | null
   /** Whether a site's own protection level can be read singly. */
   siteLevelShow: boolean
   /** Whether price adjustments are listed only for a `subscription_id`. */
@@ -111,6 +113,7 @@ export function defaultOptions(): StoraOptions {
     cancellationEndsOn: 'both',
     dueIsNet: false,
     siteScoped: 'replaces',
+    siteScopedRefusal: null,
     siteLevelShow: true,
     adjustmentsNeedSubscription: false,
     unknownSubscription: 'listed',

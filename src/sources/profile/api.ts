@@ -4,6 +4,7 @@ import type { Answer } from '../../upstream/answer.ts'
 import type { Caller } from '../../upstream/budget.ts'
 import type { Client, ClientOptions, Credentials } from '../../upstream/client.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
+import { quoteVendor } from '../../upstream/http.ts'
 import { errorCodeIn } from '../../upstream/refusals.ts'
 import { urlWith } from '../answers.ts'
 import type { Api, ListQuery, Page } from '../source.ts'
@@ -52,7 +53,7 @@ function recordsIn(list: ProfileList, body: unknown, surprise: (what: string) =>
       ? Object.entries(found).map(([key, record]) => ({ [id]: key, ...(record as object) }))
       : found
   if (!Array.isArray(records)) {
-    const keys = isObject(body) ? ` (its keys are ${Object.keys(body).slice(0, 10).join(', ')})` : ''
+    const keys = isObject(body) ? quoteVendor(`its keys are ${Object.keys(body).slice(0, 10).join(', ')}`, []) : ''
     return surprise(`has no list ${recordsAt ? `at "${recordsAt}"` : 'at its top'}${keys}`)
   }
   if (records.some((record) => !isObject(record) || asId(record[id]) === undefined))

@@ -90,8 +90,8 @@ export function storaApi({ client, origin, msPerCall, accessRemedy }: StoraAccou
       const answer = await readRecord(client, { url }, resource.wrapper?.replace(/s$/, '') ?? resource.singular, caller)
       if (answer.record || !resource.alsoListedWith) return answer
       // What the plain list hides, its path may hide too.
-      const { records, time } = await list({ resource, scope, page: 1, size: PAGE_SIZE, expand }, caller)
-      return { record: records.filter(isObject).find((listed) => asId(listed.id) === id) ?? null, time }
+      const { records, time, secondListing } = await list({ resource, scope, page: 1, size: PAGE_SIZE, expand }, caller)
+      return { record: records.filter(isObject).find((listed) => asId(listed.id) === id) ?? null, time, secondListing }
     },
   }
 }

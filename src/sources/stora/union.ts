@@ -1,6 +1,6 @@
 import { asId, valueAt } from '../../support/json.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import type { Page } from '../source.ts'
+import type { Page, SecondListing } from '../source.ts'
 
 type Reader = (page: number) => Promise<Page>
 
@@ -28,11 +28,13 @@ async function readAll(read: Reader): Promise<Pick<Page, 'records' | 'time'> & {
  */
 export async function readUnion(plain: Reader, further: Reader, size: number): Promise<Page> {
   const first = await readAll(plain)
+  let secondListing: SecondListing = 'read'
   const second = await readAll(further).catch((error: unknown) => {
-    if (isRefusal(error, 'invalid')) return { records: [], missing: 0 }
-    throw error
+    if (!isRefusal(error, 'invalid', 'forbidden', 'not_found', 'no_endpoint')) throw error
+    secondListing = error
+    return { records: [], missing: 0 }
   })
   const records = [...byId([...first.records, ...second.records]).values()]
   const total = records.length + Math.max(first.missing, second.missing)
-  return { records, more: false, total, size: Math.max(size, total), time: first.time }
+  return { records, more: false, total, size: Math.max(size, total), time: first.time, secondListing }
 }

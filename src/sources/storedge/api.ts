@@ -5,6 +5,7 @@ import { type Refusal, UpstreamError } from '../../upstream/errors.ts'
 import type { HttpRequest } from '../../upstream/http.ts'
 import { readRecord, urlWith, wholeNumber } from '../answers.ts'
 import type { Api, ListQuery, Page } from '../source.ts'
+import { spellingAmong } from './facilities.ts'
 
 export interface StoredgeAccount {
   client: Client
@@ -76,6 +77,7 @@ export function storedgeApi({ client, origin, facilityIds, msPerCall }: Storedge
     idsPerCall: PAGE_SIZE,
     filters: (resource) => (resource.path ? [] : ['updated_since']),
     scopes: async () => facilityIds,
+    spellingOf: (scope) => spellingAmong(facilityIds, scope),
     accessRemedy: () => "Check the facility's id, and that the API key has rights to this data.",
     list,
 

@@ -4,7 +4,7 @@ import { withoutKeys } from '../redact.ts'
 import type { Resource } from '../resource.ts'
 import { sameSecret } from '../signatures.ts'
 import type { Webhooks } from '../source.ts'
-import { isSameFacility } from './facilities.ts'
+import { spellingAmong } from './facilities.ts'
 
 /** Known only from another client. */
 export const KNOWN_EVENT_TYPES: string[] = Object.entries({
@@ -43,7 +43,7 @@ export function storedgeWebhooks(resources: Resource[], facilityIds: string[], k
     /** Nothing that an unsigned event says is believed, except that its records are worth reading. */
     interpret(event) {
       const idAt = (key: string): string | undefined => asId(valueAt(event, ['body', key]))
-      const scope = facilityIds.find((id) => isSameFacility(id, idAt('facility_id') ?? ''))
+      const scope = spellingAmong(facilityIds, idAt('facility_id') ?? '')
       const subject = String(valueAt(event, ['type'])).split('.')[2]
       const mentions = resources.flatMap((resource) => {
         const id = idAt(`${resource.singular}_id`) ?? (subject === resource.singular ? idAt('id') : undefined)

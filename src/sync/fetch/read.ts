@@ -6,7 +6,7 @@ import { type Session, unbroken } from '../session.ts'
 import { checkIdentity } from './account.ts'
 import { nestedExpansions, relatedExpansions, withExpansions } from './expansions.ts'
 import { locate } from './locate.ts'
-import { noteRefusal, noteWorking, unlessRefused } from './refusals.ts'
+import { checkSecondListing, noteRefusal, noteWorking, unlessRefused } from './refusals.ts'
 import { gone, observeRead, readStamp, type StoreOptions, store } from './store.ts'
 
 export type Selection = Pick<ListQuery, 'parentId' | 'since' | 'sort' | 'ids'>
@@ -25,6 +25,7 @@ export async function fetchPage(session: Session, list: List, request: PageReque
   const page = await withExpansions(session, list, wantedExpansions(session, list), (expand) =>
     session.api.list({ ...query, expand }, session.caller),
   )
+  await checkSecondListing(session, list, page.secondListing)
   const isHead = query.page === 1 && !query.since && !query.sort && !query.ids
   if (resource.identifiesAccount && isHead) await checkIdentity(session, resource, page)
   return page
@@ -50,6 +51,7 @@ export async function fetchOne(session: Session, list: List, id: string): Promis
   )
   if (answer !== 'refused' && !('unsupported' in answer)) {
     if (answer.record) await noteWorking(session, list, 'single')
+    else await checkSecondListing(session, list, answer.secondListing)
     return answer
   }
   if (answer === 'refused' && 'single' in list.abilities.worked && (await noteRefusal(session, list, 'single'))) {

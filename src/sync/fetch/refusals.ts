@@ -1,11 +1,11 @@
 import type { Resource } from '../../sources/resource.ts'
-import type { Page } from '../../sources/source.ts'
-import { isRefusal, type Refusal } from '../../upstream/errors.ts'
+import type { Page, SecondListing } from '../../sources/source.ts'
+import { isRefusal, type Refusal, UpstreamError } from '../../upstream/errors.ts'
 import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 
 /** A way of reading a list that the API can refuse. */
-export type Ability = 'list' | 'strategy' | 'single' | 'expansions'
+export type Ability = 'list' | 'strategy' | 'single' | 'expansions' | 'second_listing'
 
 /** What has worked is given up only once it has been refused for this long. */
 const PASSING_MS = 10 * 60_000
@@ -48,6 +48,13 @@ export async function noteRefusal(session: Session, list: List, ability: Ability
   const sinceMs = list.abilities.worked[ability] ?? null
   if (sinceMs === null) await saveRefusedSince(session, list, ability, Date.now())
   return sinceMs === null || Date.now() - sinceMs < PASSING_MS
+}
+
+/** Once a second listing has worked, an answer without it lacks records, so a passing refusal fails the read. */
+export async function checkSecondListing(session: Session, list: List, outcome?: SecondListing): Promise<void> {
+  if (outcome === 'read') return noteWorking(session, list, 'second_listing')
+  if (outcome && 'second_listing' in list.abilities.worked && (await noteRefusal(session, list, 'second_listing')))
+    throw new UpstreamError('transient', outcome.message)
 }
 
 /** A read with nothing special about it: no filter, order or expansion. */

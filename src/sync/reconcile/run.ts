@@ -9,6 +9,7 @@ import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
 import { leaveOutSkipped, retireOthers, wantedLists } from './left-out.ts'
 import { type RunScope, reconcileList } from './list.ts'
+import { followRespelling } from './respelling.ts'
 import { closeRun, type Outcome, type Run } from './run-log.ts'
 import { readDueNested } from './strategies/nested.ts'
 import { Shortfall } from './strategy.ts'
@@ -93,6 +94,7 @@ async function recordSettings(session: Session): Promise<void> {
 }
 
 async function conclude(session: Session, run: Run, options: RunOptions): Promise<[Outcome, string | null]> {
+  await followRespelling(session)
   await recordSettings(session)
   await requireOwnAccount(session, { askAgain: true })
   // Opening them first lets `status` show the lists that a backfill has yet to reach.

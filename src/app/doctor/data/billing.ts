@@ -56,7 +56,8 @@ const amountDue: Habit = {
   noun: 'invoice',
   which: 'with a payment',
   query: `
-    select case when amount_due_minor::numeric + amount_paid_minor = ${AFTER_CREDITS} or amount_due_minor = 0 then 'net'
+    select case when status = 'paid' and amount_due_minor = amount_paid_minor then 'gross'
+      when amount_due_minor::numeric + amount_paid_minor = ${AFTER_CREDITS} or amount_due_minor = 0 then 'net'
       when amount_due_minor in (${AFTER_CREDITS}, amount_paid_minor) then 'gross' else 'unclear' end as way
     from stora.invoices i where ${ISSUED} and status in ('open', 'paid') and amount_paid_minor > 0`,
   ways: {
@@ -93,14 +94,20 @@ const cancellations: Habit = {
   which: 'marked cancelled',
   query: `
     select case when s.ends_at is not null then case when t.ends_at is null then 'subscription' else 'both' end
-      when t.ends_at is not null then 'tenancy' else 'neither' end as way
+      when t.ends_at is not null then 'tenancy'
+      when exists (select from stora.subscriptions next where (next.connection_id, next.tenancy_id) = ($1, rental.id)
+        and next.deleted_at is null and next.id <> s.id and next.starts_at >= s.starts_at) then 'replaced'
+      else 'neither' end as way
     from stora.subscriptions s
-    left join stora.tenancies t on (t.connection_id, t.id) = (s.connection_id, s.tenancy_id) and t.deleted_at is null
+    cross join lateral (select coalesce(s.tenancy_id, (select min(id) from stora.tenancies
+      where (connection_id, subscription_id) = ($1, s.id) and deleted_at is null)) as id) as rental
+    left join stora.tenancies t on (t.connection_id, t.id) = ($1, rental.id) and t.deleted_at is null
     where s.connection_id = $1 and s.deleted_at is null and s.cancelled`,
   ways: {
     both: { phrase: 'with one on both the subscription and its tenancy', answer: 'They carry an end date.' },
     subscription: { phrase: 'with one on the subscription alone', answer: 'They carry an end date.' },
     tenancy: { phrase: 'with one on the tenancy alone', answer: 'They carry an end date.' },
+    replaced: { phrase: 'with none, which ended when another subscription took over' },
     neither: {
       phrase: 'with no end date',
       answer: 'They carry no end date.',

@@ -9,7 +9,7 @@ import { counted } from '../../../support/words.ts'
 import { type Finding, observed } from '../finding.ts'
 
 type Count = Exclude<keyof Tally, 'lag_ms'>
-type Day = Partial<Tally> & { resource: string; recent: boolean }
+type Day = Partial<Tally> & { resource: string; recent: boolean; date?: string }
 
 const total = (days: Day[], name: Count): number => days.reduce((sum, day) => sum + (day[name] ?? 0), 0)
 const figure = (count: number): string => count.toLocaleString('en')
@@ -23,6 +23,12 @@ async function tallySample(sql: Sql, id: string, sample: Observation[]): Promise
     if (abridged === undefined) return []
     return { resource: seen.resource.name, recent: true, [abridged ? 'abridged_copies' : 'whole_copies']: 1 }
   })
+}
+
+/** The upgrade that brought the tallies left a row with no resource. */
+function sinceUpgrade(days: Day[]): string {
+  const upgrade = days.find((day) => day.recent && day.resource === '')
+  return upgrade ? `Counting began only with the upgrade on ${upgrade.date}.` : ''
 }
 
 function embeddedCopies(id: string, days: Day[]): Finding {
@@ -57,6 +63,7 @@ function doubts(id: string, days: Day[], lagSeconds: number): Finding {
     `${id} reads in doubt`,
     [
       `${doubted > 0 ? figure(doubted) : 'None'} in the last 7 days.`,
+      sinceUpgrade(days),
       believed > 0 ? `A second read bore out ${figure(believed)}, as it does for a deletion.` : '',
       describeLag(lagMs),
       `The reports keep what they had until a second read agrees, and allow ${lagSeconds} s for a lag.`,
@@ -83,6 +90,7 @@ function changes(id: string, days: Day[]): Finding {
       week.length > 0
         ? `In the last 7 days, ${figure(webhook)} came by webhook and ${figure(run_only)} only by a run: ${parts.join('; ')}.`
         : 'None in the last 7 days, leaving out the first copy.',
+      sinceUpgrade(days),
       "The reports show a webhook's change within seconds, and any other once a run has found it.",
     ],
     { webhook, run_only, by_resource: Object.fromEntries(byResource) },
@@ -97,7 +105,7 @@ export async function checkTraffic(
   sample: Observation[],
 ): Promise<Finding[]> {
   const days = await sql<Day[]>`
-    select *, day > (now() at time zone 'UTC')::date - 7 as recent from unitmirror.tallies
+    select *, to_char(day, 'YYYY-MM-DD') as date, day > (now() at time zone 'UTC')::date - 7 as recent from unitmirror.tallies
     where connection_id = ${id} order by resource`
   return [
     embeddedCopies(id, [...days, ...(await tallySample(sql, id, sample))]),

@@ -1,6 +1,7 @@
 // What the vendor has sent that we do not know.
 import { quoteName, type Sql } from '../../../db/client.ts'
 import { execute, tableOf } from '../../../mirror/statements.ts'
+import { NO_WORD } from '../../../sources/fields.ts'
 import type { SourceKind } from '../../../sources/kind.ts'
 import type { Column, Resource } from '../../../sources/resource.ts'
 import { groupBy } from '../../../support/collections.ts'
@@ -19,7 +20,7 @@ const MAX_NAMES = 20
 
 /** Names that cannot be shown add up to one entry. */
 function countsOf(names: Named[], prefix = ''): Record<string, number> {
-  const groups = [...groupBy(names, ({ name }) => prefix + shown(name))]
+  const groups = [...groupBy(names, ({ name }) => prefix + (name === NO_WORD ? name : shown(name)))]
   return Object.fromEntries(groups.map(([name, alike]) => [name, alike.reduce((sum, { count }) => sum + count, 0)]))
 }
 
@@ -46,7 +47,9 @@ async function unknownStatuses(sql: Sql, id: string, resources: Resource[]): Pro
   const sentences: string[] = []
   for (const { place, rows, column } of resources.flatMap(placesOf)) {
     if (!column.words) continue
-    const name = quoteName(column.name)
+    // A gap matters only where the reports need the value.
+    const isNeeded = column.words.otherwise !== undefined && !column.optional
+    const name = isNeeded ? `coalesce(${quoteName(column.name)}, '${NO_WORD}')` : quoteName(column.name)
     const text = `select ${name} as name, count(*)::int from ${rows} and ${name} <> all($2::text[]) group by 1`
     const found = countsOf(await execute<Named>(sql, text, [id, column.words.known]))
     if (Object.keys(found).length === 0) continue
@@ -90,18 +93,26 @@ async function unknownFields(sql: Sql, id: string, resources: Resource[]): Promi
   return observed(`${id} unknown fields`, sentences, counts, remedy)
 }
 
+const AFTER_A_RUN = 'If they changed a record, the reports show it after a run.'
+const FATES: Record<string, [what: string, handling: string]> = {
+  unknown: ['New to us', 'Their records reach the reports like any others.'],
+  ignored: ['Ignored, since they name no record that is mirrored here', AFTER_A_RUN],
+  failed: ['New to us, and could not be applied', AFTER_A_RUN],
+}
+
 async function unknownEvents(sql: Sql, id: string, known: string[] = []): Promise<Finding> {
-  const events = await sql<(Named & { ignored: boolean })[]>`
-    select type as name, status = 'ignored' as ignored, count(*)::int from unitmirror.events
+  const events = await sql<(Named & { fate: string })[]>`
+    select type as name, case when status in ('ignored', 'failed') then status else 'unknown' end as fate, count(*)::int
+    from unitmirror.events
     where connection_id = ${id} and (status = 'ignored' or ${known.length > 0} and type <> all(${known}::text[]))
     group by 1, 2`
-  const [ignored, others] = [events.filter((each) => each.ignored), events.filter((each) => !each.ignored)]
-  const counts = { unknown: countsOf(others), ignored: countsOf(ignored) }
-  const sentences = [
-    others.length > 0 && `New to us: ${listed(counts.unknown)}. Their records reach the reports like any others.`,
-    ignored.length > 0 &&
-      `Ignored, since they name no record that is mirrored here: ${listed(counts.ignored)}. If they changed one, the reports show it after a run.`,
-  ].filter((sentence) => sentence !== false)
+  const counts = Object.fromEntries(
+    Object.keys(FATES).map((fate) => [fate, countsOf(events.filter((each) => each.fate === fate))]),
+  )
+  const sentences = Object.entries(FATES).flatMap(([fate, [what, handling]]) => {
+    const names = listed(counts[fate] ?? {})
+    return names ? `${what}: ${names}. ${handling}` : []
+  })
   const none = 'None. The reports follow the record that an event names, whatever its type.'
   const remedy = events.some(({ name }) => !known.includes(name)) ? 'Please report the names.' : ''
   return observed(

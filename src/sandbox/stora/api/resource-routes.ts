@@ -60,7 +60,8 @@ export function resourceRoutes(account: ApiState): Hono {
   }
 
   function list(c: Context, resource: ResourceName, wrapper: string): Response {
-    const broken = GATEWAY_ANSWERS[options.brokenLists[resource] ?? '']
+    const refusal = c.req.query('site_scoped') && options.siteScopedRefusal
+    const broken = GATEWAY_ANSWERS[options.brokenLists[resource] ?? refusal ?? '']
     if (broken) return broken(c)
     const own = [...filterNames(options, resource), ...(knowsSiteScoped(resource) ? ['site_scoped'] : [])]
     const expansion = admit(c, resource, [...LIST_PARAMETERS, ...own])

@@ -1,9 +1,8 @@
-import { among, decimal, flag, instant, optional, relation, text, word } from '../../fields.ts'
+import { among, decimal, flag, instant, NO_WORD, optional, relation, text, word } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
 import { declare, linesLookCut, money } from './declare.ts'
 
-const LINE_TYPES =
-  'unit_type rent protection product custom_product security_deposit subscription invoiceitem invoice_item invoice_line_item'
+const LINE_TYPES = `unit_type rent protection product custom_product security_deposit subscription invoiceitem invoice_item invoice_line_item ${NO_WORD}`
 
 const timestamps = {
   created_at: instant('May be null on a draft.'),
