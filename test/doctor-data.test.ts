@@ -89,6 +89,11 @@ test('a cancellation is judged as the reports judge it', async () => {
   })
 })
 
+test('the lag that is allowed is the one now set, though no run has used it', async () => {
+  const world = await storaWorld({}, { API_LAG_SECONDS: '300' })
+  expect((await linesOf(world))['reads in doubt'].message).toContain('allow 300 s')
+})
+
 test('an invoice that account credit met by half is not taken for net', async () => {
   const world = await storaWorld()
   const [total, half] = [money(12_000), money(6000)]

@@ -115,6 +115,27 @@ test.each(['listed', 'resource_not_found', 'invalid_url_param'])(
   },
 )
 
+test.each(BOTH_WAYS)('a rise that is called off leaves the report before a sweep; needed: %s', async (needed) => {
+  const world = await rentalsWorld({ adjustmentsNeedSubscription: needed }, 1)
+  const [subscription] = world.subscriptions
+  const { id } = world.adjust(subscription, { adjust_on: inDays(5) })
+  await world.sync()
+  world.store.remove('price_adjustments', id)
+  world.adjust(subscription, { adjust_on: inDays(50) })
+  await world.sync()
+  expect(await world.scheduled(subscription)).toEqual([true, inDays(50), '8.00'])
+})
+
+test('a subscription whose adjustments are refused is itself read, in case it has been deleted', async () => {
+  const world = await rentalsWorld({ adjustmentsNeedSubscription: true, unknownSubscription: 'invalid_url_param' }, 2)
+  await world.sync()
+  world.store.remove('subscriptions', world.subscriptions[0].id)
+  await world.run('sync')
+  expect(await world.count('subscriptions')).toBe(1)
+  await world.sync()
+  expect(await problemsOf(world)).toBe('')
+})
+
 test("a subscription's first read is part of the first copy, even in a later run", async () => {
   const world = await rentalsWorld({ adjustmentsNeedSubscription: true }, 2)
   await world.sync()

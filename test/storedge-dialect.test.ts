@@ -76,6 +76,26 @@ test('a mirror that was made with both spellings comes to hold the first', async
   expect(await world.value('select count(distinct scope)::int from unitmirror.lists')).toBe(1)
 })
 
+test('when two spellings are joined, the list that was read keeps its cursor and its first day', async () => {
+  const { world, facility } = await seededFacility()
+  const units = () => world.sql`select first_success_at from unitmirror.lists where resource = 'units'`
+  const before = await units()
+  // As a process that still had other settings leaves it.
+  await world.sql`insert into unitmirror.lists (connection_id, resource, scope)
+    values ('storedge', 'units', ${undashed(facility)})`
+  world.sandbox.calls.length = 0
+  await world.sync()
+  expect(world.sandbox.calls.filter(({ path }) => path.endsWith('/units'))).toMatchObject([
+    { query: { updated_since: expect.any(String) } },
+  ])
+  expect(await units()).toEqual(before)
+
+  await world.sql`insert into unitmirror.lists (connection_id, resource, scope, left_out, first_success_at)
+    values ('storedge', 'units', ${undashed(facility)}, true, '2020-01-01Z')`
+  await world.sync()
+  expect(await units()).toEqual([{ first_success_at: new Date('2020-01-01') }])
+})
+
 test("a debtor's phone is the primary number, or else the first", async () => {
   const world = await storedgeWorld({ facilities: 1 })
   const [facility] = world.sandbox.facilityIds

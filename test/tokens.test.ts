@@ -94,6 +94,19 @@ test('a running worker takes up a scope that `sync` has found', async () => {
   await expect.poll(() => world.count('notes')).toBe(1)
 })
 
+test('a worker searches once for the scopes of a client that has lost them all', async () => {
+  const world = await oauthWorld()
+  const server = await world.start()
+  const { id } = world.store.create('notes')
+  world.sandbox.options.scopes = []
+  world.sandbox.expireAccessTokens()
+  world.sandbox.calls.length = 0
+  await server.deliver({ event: { id: 'thin', type: 'note.created', data: { note: { id } } } })
+  // Each failed attempt is logged.
+  await server.waitFor(/(none of the scopes[\s\S]*){3}/)
+  expect(tokenCalls(world).length).toBeLessThan(35)
+})
+
 test('a scope that is taken away costs only its own list', async () => {
   const world = await oauthWorld({ scopes: scopesWithout('deal') })
   await world.sync()

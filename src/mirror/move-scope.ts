@@ -1,7 +1,19 @@
-import type { Sql } from '../db/client.ts'
+import type { Sql, Transaction } from '../db/client.ts'
 import type { Resource } from '../sources/resource.ts'
 import { execute, tableOf } from './statements.ts'
 import { takeTurn } from './states.ts'
+
+/** Of a list that has been kept under both, the one read last stays. It takes the first day of either. */
+async function mergeLists(tx: Transaction, connectionId: string, scopes: string[]): Promise<void> {
+  const own = tx`connection_id = ${connectionId} and scope = any(${scopes}::text[])`
+  await tx`update unitmirror.lists l set first_success_at = (
+      select min(coalesce(first_success_at, case when last_success_at is not null then timestamptz 'epoch' end))
+      from unitmirror.lists where ${own} and resource = l.resource)
+    where ${own}`
+  await tx`delete from unitmirror.lists where ${own} and (resource, scope) not in (
+    select distinct on (resource) resource, scope from unitmirror.lists where ${own}
+    order by resource, last_success_at desc nulls last)`
+}
 
 /** Files all that is held under one scope under another, with its cursors. No record changes, so no version is made. */
 export function moveScope(
@@ -17,12 +29,7 @@ export function moveScope(
   ]
   return sql.begin(async (tx) => {
     await takeTurn(tx, connectionId)
-    // Where a list has been kept under both, the earlier one stays unless it had been given up.
-    await tx`delete from unitmirror.lists doomed using unitmirror.lists earlier, unitmirror.lists later
-      where (earlier.connection_id, earlier.scope) = (${connectionId}, ${from})
-        and (later.connection_id, later.resource, later.scope) = (${connectionId}, earlier.resource, ${to})
-        and (doomed.connection_id, doomed.resource) = (${connectionId}, earlier.resource)
-        and doomed.scope = case when earlier.left_out then earlier.scope else later.scope end`
+    await mergeLists(tx, connectionId, [from, to])
     for (const [table, column] of places) {
       const text = `update ${table} set ${column} = $3 where connection_id = $1 and ${column} = $2`
       await execute(tx, text, [connectionId, from, to])

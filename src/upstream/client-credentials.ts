@@ -16,14 +16,18 @@ export interface ClientGrant {
   remedy: string
 }
 
-/** Less than the usual time between runs, so that each run looks once. */
-const SEARCH_AGAIN_MS = 10 * 60_000
+/** A search costs a call for each missing scope, so a process that keeps finding nothing looks ever less often. */
+export function searchPauseMs(fruitlessSearches: number): number {
+  return Math.min(10 * 60_000 * 2 ** Math.max(0, fruitlessSearches - 1), 6 * 3_600_000)
+}
 
 /** Tokens with as many of the scopes as the client has. Those that it lacked are asked for again after a 403. */
 export function clientCredentials(grant: ClientGrant): Credentials {
   const wanted = grant.scopes
   let held: string[] = []
   let searchedAtMs = 0
+  let fruitless = 0
+  const isPausing = (): boolean => Date.now() - searchedAtMs < searchPauseMs(fruitless)
 
   /** Undefined where a scope is refused. */
   async function ask(scopes: string[], caller: Caller): Promise<Tokens | undefined> {
@@ -61,13 +65,16 @@ export function clientCredentials(grant: ClientGrant): Credentials {
       }),
     )
     searchedAtMs = Date.now()
+    fruitless = widest ? 0 : fruitless + 1
     await grant.granted.save(found)
     return widest
   }
 
   async function obtain(caller: Caller): Promise<Tokens> {
     const known = await remembered()
-    const tokens = (await ask(known.length > 0 ? known : wanted, caller)) ?? (await search([], caller))
+    const hasJustFoundNone = known.length === 0 && fruitless > 0 && isPausing()
+    const usual = await ask(known.length > 0 ? known : wanted, caller)
+    const tokens = usual ?? (hasJustFoundNone ? undefined : await search([], caller))
     if (tokens) return tokens
     throw new GrantRefused('invalid_scope', `The client has none of the scopes ${wanted.join(', ')}. Grant them.`)
   }
@@ -77,7 +84,7 @@ export function clientCredentials(grant: ClientGrant): Credentials {
     const known = await remembered()
     try {
       const foundElsewhere = known.some((scope) => !held.includes(scope)) ? await ask(known, caller) : undefined
-      if (foundElsewhere || Date.now() - searchedAtMs < SEARCH_AGAIN_MS) return foundElsewhere
+      if (foundElsewhere || isPausing()) return foundElsewhere
       // A server may give fewer scopes than were asked for, and say nothing.
       return await (held.length === wanted.length ? ask(wanted, caller) : search(held, caller))
     } catch (error) {

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { createRandom } from '../../src/sandbox/random.ts'
 import { parentsDue } from '../../src/sync/reconcile/strategies/by-parent.ts'
+import { searchPauseMs } from '../../src/upstream/client-credentials.ts'
 import { withoutQuotes } from '../../src/upstream/http.ts'
 import { refusalOf } from '../../src/upstream/refusals.ts'
 import { findGranted } from '../../src/upstream/scope-search.ts'
@@ -70,4 +71,14 @@ test.each([
 ])('a run reads only some of the parents %s', (_, count, fields, reads) => {
   const parent = { active: true, open: false, changedMs: 0, readMs: 1000, ...fields }
   expect(parentsDue(Array(count).fill(parent), 2000)).toHaveLength(reads)
+})
+
+test.each([
+  [0, 10],
+  [1, 10],
+  [2, 20],
+  [5, 160],
+  [2000, 360],
+])('after %i searches that found no scope, the next waits %i minutes', (searches, minutes) => {
+  expect(searchPauseMs(searches)).toBe(minutes * 60_000)
 })

@@ -1,7 +1,8 @@
 import { databaseNow } from '../../db/client.ts'
 import { idOf } from '../../mirror/observation.ts'
+import type { ReadTime } from '../../upstream/answer.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
-import { type List, listedUnder } from '../lists.ts'
+import { type List, listedAs, listedUnder } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { absentFromNested, markNestedRead } from './nested-state.ts'
 import { describeShortfall } from './paging.ts'
@@ -15,6 +16,12 @@ async function isParentDeleted({ sql, connection }: Session, list: List, parentI
   return rows.length > 0
 }
 
+/** The refusal may be the API's way of saying that the parent has been deleted. */
+async function askForParent(session: Session, list: List, id: string, time: ReadTime): Promise<void> {
+  const resource = listedAs(session, list)
+  await store(session, list, [{ kind: 'prompt', resource, id, scope: list.scope, stamp: readStamp(time) }], time)
+}
+
 /** Reads the list under one parent, and acts on what is no longer in it. */
 export async function readNested(session: Session, list: List, parentId: string, firstCopy = false): Promise<void> {
   const time = { beganMs: await databaseNow(session.sql), vendorMs: null }
@@ -25,8 +32,10 @@ export async function readNested(session: Session, list: List, parentId: string,
       selection: { parentId },
       firstCopy,
       inspect: (page) => ids.push(...page.records.flatMap((record) => idOf(list.resource, record) ?? [])),
-    }).catch((error: unknown) => {
-      if (!parentIsDeleted || !isRefusal(error, 'not_found', 'invalid')) throw error
+    }).catch(async (error: unknown) => {
+      if (parentIsDeleted && isRefusal(error, 'not_found', 'invalid')) return
+      if (isRefusal(error, 'invalid')) await askForParent(session, list, parentId, time)
+      throw error
     })
     if (ended?.end === 'short') throw new UpstreamError('unexpected', describeShortfall(ended))
   }

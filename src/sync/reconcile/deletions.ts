@@ -3,6 +3,7 @@ import { databaseNow, onlyRow } from '../../db/client.ts'
 import { execute, ownRows, rowsWithStates, tableOf, timestampAt } from '../../mirror/statements.ts'
 import { SECOND_READ_AFTER_MS } from '../../mirror/trust/judge-read.ts'
 import { groupBy } from '../../support/collections.ts'
+import type { ReadTime } from '../../upstream/answer.ts'
 import { requireAnswering } from '../fetch/account.ts'
 import { readOne } from '../fetch/read.ts'
 import { gone, readStamp, store } from '../fetch/store.ts'
@@ -36,6 +37,23 @@ async function absentFrom(session: Session, list: List, sweptFromMs: number): Pr
       sweptFromMs - session.connection.lagMs,
     ]),
   )
+}
+
+const MAX_QUERIED_BETWEEN_SWEEPS = 10
+
+/** Where deleting is ordinary work, a whole read asks at once after a few open records that it did not list. */
+export async function queryUnlisted(session: Session, list: List, time: ReadTime): Promise<void> {
+  const { resource, scope } = list
+  if (!resource.deletedInBulk || !resource.likelyToChange) return
+  const { ids } = await absentFrom(session, list, time.beganMs)
+  const open = await execute<{ id: string }>(
+    session.sql,
+    `select id from ${tableOf(resource)} t where ${ownRows(resource)} and id = any($2::text[])
+       and (${resource.likelyToChange}) limit ${MAX_QUERIED_BETWEEN_SWEEPS}`,
+    [session.connection.id, ids],
+  )
+  const prompts = open.map(({ id }) => ({ kind: 'prompt' as const, resource, id, scope, stamp: readStamp(time) }))
+  if (prompts.length > 0) await store(session, list, prompts, time)
 }
 
 /** More than an operator would delete in the ordinary way. */

@@ -10,11 +10,15 @@ import { checkTraffic } from './traffic.ts'
 import { checkUnknown } from './unknown.ts'
 
 /** What the mirror shows of the vendor's habits. It makes no call, and names no value of a person's. */
-export async function* checkData({ database }: App, id: string, embedded: Observation[]): AsyncGenerator<Finding> {
+export async function* checkData(
+  { database, settings }: App,
+  id: string,
+  embedded: Observation[],
+): AsyncGenerator<Finding> {
   const sql = database.sql.within(WHOLE_MIRROR)
   const row = await findConnection(sql, id)
   if (!row) return
   for (const habit of BILLING_HABITS[row.source] ?? []) yield await checkHabit(sql, id, habit)
-  yield* await checkTraffic(sql, id, row.lag_seconds, embedded)
+  yield* await checkTraffic(sql, id, settings.lagMs / 1000, embedded)
   yield* checkUnknown(sql, id, kindOf(row.source, row.settings.PROFILE))
 }
