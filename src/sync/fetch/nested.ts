@@ -1,25 +1,18 @@
 import { databaseNow } from '../../db/client.ts'
 import { idOf } from '../../mirror/observation.ts'
-import type { ReadTime } from '../../upstream/answer.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { type List, listedAs, listedUnder } from '../lists.ts'
 import type { Session } from '../session.ts'
 import { absentFromNested, markNestedRead } from './nested-state.ts'
 import { describeShortfall } from './paging.ts'
 import { unlessRefused } from './refusals.ts'
-import { readStamp, store } from './store.ts'
+import { markForReading, readStamp, store } from './store.ts'
 import { walkList } from './walk.ts'
 
 async function isParentDeleted({ sql, connection }: Session, list: List, parentId: string): Promise<boolean> {
   const rows = await sql`select from unitmirror.record_states
     where id = ${parentId} and resource = ${listedUnder(list)?.resource ?? ''} and connection_id = ${connection.id} and deleted`
   return rows.length > 0
-}
-
-/** The refusal may be the API's way of saying that the parent has been deleted. */
-async function askForParent(session: Session, list: List, id: string, time: ReadTime): Promise<void> {
-  const resource = listedAs(session, list)
-  await store(session, list, [{ kind: 'prompt', resource, id, scope: list.scope, stamp: readStamp(time) }], time)
 }
 
 /** Reads the list under one parent, and acts on what is no longer in it. */
@@ -34,7 +27,8 @@ export async function readNested(session: Session, list: List, parentId: string,
       inspect: (page) => ids.push(...page.records.flatMap((record) => idOf(list.resource, record) ?? [])),
     }).catch(async (error: unknown) => {
       if (parentIsDeleted && isRefusal(error, 'not_found', 'invalid')) return
-      if (isRefusal(error, 'invalid')) await askForParent(session, list, parentId, time)
+      // The refusal may be the API's way of saying that the parent has been deleted.
+      if (isRefusal(error, 'invalid')) await markForReading(session, list, listedAs(session, list), [parentId], time)
       throw error
     })
     if (ended?.end === 'short') throw new UpstreamError('unexpected', describeShortfall(ended))

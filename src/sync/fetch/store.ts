@@ -2,6 +2,7 @@ import type { Transaction } from '../../db/client.ts'
 import { type Change, wasDeleted, wasRewritten } from '../../mirror/changes.ts'
 import { type Observation, observe, type Stamp } from '../../mirror/observation.ts'
 import { write } from '../../mirror/write.ts'
+import type { Resource } from '../../sources/resource.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import type { List } from '../lists.ts'
 import type { Session } from '../session.ts'
@@ -78,4 +79,18 @@ export async function store(
         options.alongside?.(tx, changes),
       ]),
   })
+}
+
+/** Marks records as pending, so that each is read by itself. */
+export async function markForReading(
+  session: Session,
+  list: List,
+  resource: Resource,
+  ids: string[],
+  time: ReadTime,
+): Promise<void> {
+  const prompts = ids.map(
+    (id): Observation => ({ kind: 'prompt', resource, id, scope: list.scope, stamp: readStamp(time) }),
+  )
+  if (prompts.length > 0) await store(session, list, prompts, time)
 }

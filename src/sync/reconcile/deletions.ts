@@ -6,7 +6,7 @@ import { groupBy } from '../../support/collections.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import { requireAnswering } from '../fetch/account.ts'
 import { readOne } from '../fetch/read.ts'
-import { gone, readStamp, store } from '../fetch/store.ts'
+import { gone, markForReading, readStamp, store } from '../fetch/store.ts'
 import { walkList } from '../fetch/walk.ts'
 import { canReadSingly, type List, openList, saveHealth, savePosition } from '../lists.ts'
 import { type Session, unbroken, yieldIfDue } from '../session.ts'
@@ -43,7 +43,7 @@ const MAX_QUERIED_BETWEEN_SWEEPS = 10
 
 /** Where deleting is ordinary work, a whole read asks at once after a few open records that it did not list. */
 export async function queryUnlisted(session: Session, list: List, time: ReadTime): Promise<void> {
-  const { resource, scope } = list
+  const { resource } = list
   if (!resource.deletedInBulk || !resource.likelyToChange) return
   const { ids } = await absentFrom(session, list, time.beganMs)
   const open = await execute<{ id: string }>(
@@ -52,8 +52,8 @@ export async function queryUnlisted(session: Session, list: List, time: ReadTime
        and (${resource.likelyToChange}) limit ${MAX_QUERIED_BETWEEN_SWEEPS}`,
     [session.connection.id, ids],
   )
-  const prompts = open.map(({ id }) => ({ kind: 'prompt' as const, resource, id, scope, stamp: readStamp(time) }))
-  if (prompts.length > 0) await store(session, list, prompts, time)
+  const openIds = open.map(({ id }) => id)
+  await markForReading(session, list, resource, openIds, time)
 }
 
 /** More than an operator would delete in the ordinary way. */
