@@ -38,7 +38,9 @@ async function seededFacility() {
   world.sandbox.seedFacility(facility, { units: 10 })
   await world.sync()
   const rowsOf = (name) =>
-    world.value(`select json_agg(replace(r::text, '-', '') order by r::text) from reports.${name} r`)
+    world.value(
+      `select json_agg(replace(r::text, '${facility}', '${undashed(facility)}') order by r::text) from reports.${name} r`,
+    )
   return { world, facility, figures: () => Promise.all(REPORTS.map(rowsOf)) }
 }
 
