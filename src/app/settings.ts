@@ -1,5 +1,4 @@
 import { resolve } from 'node:path'
-import { CronExpressionParser } from 'cron-parser'
 import type { ConnectionConfig } from '../connections/store.ts'
 import { databaseUrl } from '../db/address.ts'
 import type { AlertSettings } from '../health/alerts/channels.ts'
@@ -10,6 +9,7 @@ import {
   baseUrl,
   collectMistakes,
   credential,
+  cron,
   listOf,
   type Mistakes,
   oneOf,
@@ -49,14 +49,6 @@ export interface Settings {
 }
 
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'silent']
-
-const cron: Parser<string> = (text) => {
-  try {
-    if ([5, 6].includes(text.split(/\s+/).length) && CronExpressionParser.parse(text, { tz: 'UTC' }).hasNext())
-      return text
-  } catch {}
-  throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
-}
 
 const encryptionKey: Parser<string> = (text) => {
   if (/^[\w+/-]{43}=?$/.test(text)) return text

@@ -9,3 +9,11 @@ export function link(path: string, query: Query): string {
 export function eventPath(connection: string, id: string): string {
   return `/events/${encodeURIComponent(connection)}/${encodeURIComponent(id)}`
 }
+
+export function customerPath(connection: string, id: string): string {
+  return `/customers/${encodeURIComponent(connection)}/${encodeURIComponent(id)}`
+}
+
+export function unitPath(connection: string, id: string): string {
+  return `/units/${encodeURIComponent(connection)}/${encodeURIComponent(id)}`
+}

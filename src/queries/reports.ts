@@ -6,6 +6,7 @@ import { onlyRow, type Sql } from '../db/client.ts'
 import { type Assessment, assessNeeds } from '../health/report-needs.ts'
 import type { ConnectionStatus } from '../health/status.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
+import type { Column } from '../reports/columns.ts'
 import { formatBatches } from '../reports/formats.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
 import { streamed } from './download.ts'
@@ -15,18 +16,16 @@ import type { Services } from './services.ts'
 
 export const reportKey = z.object({ name: plainText.describe("The view's name, such as `rent_roll`.") })
 
+const day = z.iso.date('must be a day such as 2026-03-01')
+
 export const reportInput = scopeInput.extend({
+  from: day.optional().describe('The first day, for a report by day or month.'),
+  to: day.optional().describe('The last day.'),
   sort: plainText.optional().describe("A column's name."),
   order: z.enum(['asc', 'desc'], 'must be asc or desc').optional(),
 })
 export const pagedReportInput = reportInput.extend({ page: pageNumber })
 export type ReportInput = z.output<typeof reportInput>
-
-export interface Column {
-  name: string
-  /** As Postgres names it. */
-  type: string
-}
 
 /** A request for a report that has been checked against the view. */
 export interface ChosenReport {
@@ -52,14 +51,20 @@ export async function chooseReport(
         json_agg(json_build_object('name', attname, 'type', atttypid::regtype) order by attnum) as columns
       from pg_attribute where attrelid = to_regclass(${`reports.${name}`}) and attnum > 0 group by attrelid`,
   )
-  const { connection, site, sort, order } = input
+  const { connection, site, from, to, sort, order } = input
   const names = columns.map((column) => column.name)
   if (sort && !names.includes(sort)) {
     throw new HTTPException(400, {
       message: `There is no column "${sort}" to sort by. Choose from: ${names.join(', ')}.`,
     })
   }
-  const options = { connection, site, sort: sort ? { column: sort, descending: order === 'desc' } : undefined }
+  const options = {
+    connection,
+    site,
+    from,
+    to,
+    sort: sort ? { column: sort, descending: order === 'desc' } : undefined,
+  }
   const sites = await checkScope(sql, input)
   return {
     report,

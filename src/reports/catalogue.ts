@@ -22,6 +22,9 @@ export type Subject =
   | 'taxes'
   | 'scheduled_rises'
 
+const PERIODS = ['day', 'month', 'cohort'] as const
+export type Period = (typeof PERIODS)[number]
+
 export interface Report {
   /** The view in schema `reports`. */
   name: string
@@ -30,6 +33,8 @@ export interface Report {
   /** The default ORDER BY. It tells all rows apart, so that pages neither repeat nor skip one. */
   order: string
   bySite: boolean
+  /** The date column that `from` and `to` apply to. */
+  period?: Period
   /** Every subject without which the report would lack a row or a value. */
   needs: Subject[]
 }
@@ -38,6 +43,9 @@ export interface ReportOptions {
   connection?: string
   /** A site's id or name. */
   site?: string
+  /** The first and the last day, such as 2026-03-01. A month counts if any of its days does. */
+  from?: string
+  to?: string
   sort?: { column: string; descending: boolean }
   limit?: number
   offset?: number
@@ -48,7 +56,8 @@ const BY_MONTH = `month desc, ${SITE}`
 const UNIT_FIGURES: Subject[] = ['units', 'areas', 'list_prices', 'unit_rents', 'taxes']
 
 function bySite(name: string, title: string, summary: string, order: string, needs: Subject[]): Report {
-  return { name, title, summary, order, bySite: true, needs: ['site_names', ...needs] }
+  const period = PERIODS.find((column) => order.startsWith(`${column} desc`))
+  return { name, title, summary, order, bySite: true, period, needs: ['site_names', ...needs] }
 }
 
 export const REPORTS: Report[] = [
@@ -156,12 +165,18 @@ export function findReport(name: string): Report | undefined {
 }
 
 /** The statement for `readOnlyQuery`. `site` is ignored for a report that is not by site. */
-export function reportQuery(report: Report, { connection, site, sort, limit, offset }: ReportOptions = {}): Query {
+export function reportQuery(report: Report, options: ReportOptions = {}): Query {
+  const { connection, site, from, to, sort, limit, offset } = options
   const values: (string | number)[] = []
   const parameter = (value: string | number): string => `$${values.push(value)}`
   const conditions: string[] = []
   if (connection !== undefined) conditions.push(`connection_id = ${parameter(connection)}`)
   if (site !== undefined && report.bySite) conditions.push(`${parameter(site)}::text in (site_id, site_name)`)
+  if (report.period) {
+    const unit = report.period === 'day' ? 'day' : 'month'
+    if (from) conditions.push(`${report.period} >= date_trunc('${unit}', ${parameter(from)}::text::timestamp)::date`)
+    if (to) conditions.push(`${report.period} <= ${parameter(to)}::text::date`)
+  }
   const first = sort ? `${quoteName(sort.column)} ${sort.descending ? 'desc' : 'asc'} nulls last, ` : ''
   const clauses = [
     `select * from reports.${report.name}`,

@@ -1,3 +1,4 @@
+import { CronExpressionParser } from 'cron-parser'
 import { UsageError } from './errors.ts'
 import { urlProblem } from './urls.ts'
 
@@ -56,6 +57,14 @@ export const timeZone: Parser<string> = (text) => {
     if (/^(utc|gmt)$/i.test(text)) return 'UTC'
   } catch {}
   throw new UsageError('must be a time zone name such as Europe/London, America/New_York or UTC')
+}
+
+export const cron: Parser<string> = (text) => {
+  try {
+    if ([5, 6].includes(text.split(/\s+/).length) && CronExpressionParser.parse(text, { tz: 'UTC' }).hasNext())
+      return text
+  } catch {}
+  throw new UsageError('must be a cron expression of five fields, such as */15 * * * *')
 }
 
 /** Gathers every mistake, so that they can be mended in one go. Values are never repeated: they may be secrets. */

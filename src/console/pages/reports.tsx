@@ -1,18 +1,12 @@
 import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
-import {
-  type Column,
-  chooseReport,
-  pagedReportInput,
-  pageOfReport,
-  type ReportInput,
-  reportKey,
-} from '../../queries/reports.ts'
+import { chooseReport, pagedReportInput, pageOfReport, type ReportInput, reportKey } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
 import { REPORTS } from '../../reports/catalogue.ts'
-import { cellText, columnLabel, isNumeric, type Row, shownColumns } from '../columns.ts'
-import { number } from '../display.ts'
+import { type Column, columnLabel, isNumeric } from '../../reports/columns.ts'
+import { number } from '../../support/display.ts'
+import { cellText, type Row, shownColumns } from '../columns.ts'
 import { link } from '../links.ts'
 import { Empty, Heading, NoConnection, Pager, Table } from '../parts/blocks.tsx'
 import { Caveats } from '../parts/freshness.tsx'

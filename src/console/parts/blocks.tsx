@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
+import { humanize, localTime } from '../../support/display.ts'
 import { ago } from '../../support/words.ts'
-import { humanize, localTime } from '../display.ts'
 import type { Markup } from './layout.tsx'
 
 export type Tone = 'good' | 'warn' | 'bad' | 'plain'

@@ -1,7 +1,7 @@
 import type { ResourceHealth } from '../../health/status.ts'
+import { DASH, humanize, number } from '../../support/display.ts'
 import { counted, duration } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'
-import { DASH, humanize, number } from '../display.ts'
 import { Badge, Empty, Prose, Table, When } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
 

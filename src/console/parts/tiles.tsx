@@ -1,8 +1,8 @@
 import type { Child } from 'hono/jsx'
 import type { Overview } from '../../queries/overview-schema.ts'
 import type { Subject } from '../../reports/catalogue.ts'
+import { DASH, money, number, percent } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
-import { DASH, money, number, percent } from '../display.ts'
 import type { Markup } from './layout.tsx'
 
 export interface Figures extends Overview {

@@ -1,6 +1,6 @@
+import { columnLabel } from '../../reports/columns.ts'
 import { groupBy } from '../../support/collections.ts'
-import { columnLabel } from '../columns.ts'
-import { calendarDate, isCurrency, money, number, percent } from '../display.ts'
+import { calendarDate, isCurrency, money, number, percent } from '../../support/display.ts'
 import { Card } from './blocks.tsx'
 import { Chart, type Series } from './chart.tsx'
 import type { Markup } from './layout.tsx'
