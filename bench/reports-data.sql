@@ -64,10 +64,12 @@ select r.*, k, starts_at + k * cycle as at, starts_at + (k + 1) * cycle as ends,
   rent - case when n / 3 % 2 = 0 and k < cycles - 6 then 400 else 0 end as rent_then
 from rentals r, generate_series(0, cycles - 1) k;
 
-insert into stora.contacts (connection_id, id, full_name, email, raw)
-select connection, contact_id, 'Customer ' || n, 'customer' || n || '@example.com',
-  jsonb_build_object('id', contact_id, 'address', repeat(md5(n::text), 20))
-from rentals;
+-- Three contacts in five never rented, and one name in three has accents.
+insert into stora.contacts (connection_id, id, full_name, email, phone_number, raw)
+select connection, pg_temp.id('con', n), case when n % 3 = 0 then 'Clientèle Numéro ' else 'Customer Number ' end || n,
+  'customer' || n || '@example.com', '+447700' || lpad(n::text, 6, '0'),
+  jsonb_build_object('id', pg_temp.id('con', n), 'address', repeat(md5(n::text), 20))
+from operator, generate_series(0, rentals * 5 / 2 - 1) n;
 
 insert into stora.orders (connection_id, id, site_id, contact_id, status, total_minor, currency, updated_at, raw)
 select connection, pg_temp.id('order', n), site_id, contact_id, case when n % 200 = 3 then 'finalized' else 'completed' end,

@@ -9,7 +9,10 @@ const own = (name: string): string => packagePath(`src/console/assets/${name}`)
 const chartLibrary = join(dirname(createRequire(import.meta.url).resolve('chart.js')), 'chart.umd.min.js')
 
 const ASSETS = new Map([
-  ['console.css', { type: 'text/css', files: ['base.css', 'layout.css', 'figures.css', 'tables.css'].map(own) }],
+  [
+    'console.css',
+    { type: 'text/css', files: ['base.css', 'layout.css', 'figures.css', 'tables.css', 'records.css'].map(own) },
+  ],
   ['charts.js', { type: 'text/javascript', files: [chartLibrary, own('charts.js')] }],
   ['icon.svg', { type: 'image/svg+xml', files: [own('icon.svg')] }],
 ])

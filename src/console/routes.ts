@@ -5,11 +5,14 @@ import { chooseReport, csvDownload, reportInput, reportKey } from '../queries/re
 import type { Services } from '../queries/services.ts'
 import { connectionKey, syncNow } from '../queries/sync.ts'
 import { eventPath } from './links.ts'
+import { customerPage } from './pages/customer.tsx'
 import { eventPage } from './pages/event.tsx'
 import { eventsPage } from './pages/events.tsx'
 import { overviewPage } from './pages/overview.tsx'
 import { cataloguePage, reportPage } from './pages/reports.tsx'
+import { searchPage } from './pages/search.tsx'
 import { syncPage } from './pages/sync.tsx'
+import { unitPage } from './pages/unit.tsx'
 import type { ConsoleEnv } from './parts/layout.tsx'
 
 /** The pages and their actions. Whoever mounts them puts the guard in front. */
@@ -22,6 +25,9 @@ export function consolePages(services: Services): Hono<ConsoleEnv> {
     const { name } = parseInput(reportKey, c.req.param())
     return csvDownload(c, services, await chooseReport(services.sql, name, parseInput(reportInput, c.req.query())))
   })
+  app.get('/search', (c) => searchPage(c, services))
+  app.get('/customers/:connection/:id', (c) => customerPage(c, services))
+  app.get('/units/:connection/:id', (c) => unitPage(c, services))
   app.get('/sync', (c) => syncPage(c, services))
   app.post('/sync/:connection', async (c) => {
     await syncNow(services, parseInput(connectionKey, c.req.param()).connection, false)

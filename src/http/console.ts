@@ -32,7 +32,7 @@ const HEADERS = secureHeaders({
 
 /** Only a page of the console's own, so that no link can send someone elsewhere once they have signed in. */
 function ownPage(path: string | null): string {
-  return path && /^\/(\?|(reports|sync|events)\b)[\x21-\x7e]*$/.test(path) ? path : '/'
+  return path && /^\/(\?|(reports|search|customers|units|sync|events)\b)[\x21-\x7e]*$/.test(path) ? path : '/'
 }
 
 /** The pages, with signing in and out in front of them. */

@@ -11,6 +11,7 @@ import { createServices, type Services } from '../queries/services.ts'
 import type { Directory } from '../sources/source.ts'
 import { mountAdmin } from './admin.ts'
 import { mountEventsApi } from './api/events.ts'
+import { mountRecordsApi } from './api/records.ts'
 import { mountReportsApi } from './api/reports.ts'
 import { mountSyncApi } from './api/sync.ts'
 import { routedPath } from './base-path.ts'
@@ -34,7 +35,18 @@ export interface WebContext extends Access {
 }
 
 const GUARDED_PATHS = ['/api/*', '/metrics']
-const CONSOLE_PATHS = ['/', '/login', '/logout', '/assets/*', '/reports/*', '/sync/*', '/events/*']
+const CONSOLE_PATHS = [
+  '/',
+  '/login',
+  '/logout',
+  '/assets/*',
+  '/reports/*',
+  '/search',
+  '/customers/*',
+  '/units/*',
+  '/sync/*',
+  '/events/*',
+]
 
 /** Documents and mounts a route whose handler checks its own input, with no validator in front of it. */
 function mountUnvalidated(app: Routes, route: RouteConfig, handler: Handler<{ Bindings: HttpBindings }>): void {
@@ -71,6 +83,7 @@ export function createRoutes(context: WebContext): Routes {
   mountMetrics(app, database.pages)
   const services = createServices(database, boss, directory)
   mountReportsApi(app, services)
+  mountRecordsApi(app, services)
   mountSyncApi(app, services)
   mountEventsApi(app, services)
   mountConsole(app, services, guard, context)

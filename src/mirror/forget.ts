@@ -10,6 +10,9 @@ export function forget(sql: Sql, connectionId: string, personId: string): Promis
   return sql.within(WHOLE_MIRROR).begin(async (tx) => {
     await takeTurn(tx, connectionId)
     await addPerson(tx, connectionId, personId)
+    // The facts would follow by themselves, but not at once, and never for a connection that was removed.
+    await tx`delete from reports_facts.search_words
+      where (connection_id, kind, id) = (${connectionId}, 'customer', ${personId})`
     const register = await openRegister(tx, connectionId)
     if (!register) throw new Error(`The source of "${connectionId}" does not say where it keeps personal details.`)
     return traceAndErase(tx, register, { from: [personId], forgotten: new Map([[personId, true]]), thorough: true })

@@ -8,9 +8,9 @@ async function onCluster(statement) {
 }
 
 /** A database for one test: migrated, unless `empty`. */
-export async function freshDatabase({ empty = false } = {}) {
+export async function freshDatabase({ empty = false, options = '' } = {}) {
   const name = `test_${randomBytes(6).toString('hex')}`
-  await onCluster(`create database ${name} template ${empty ? 'template0' : 'unitmirror'}`)
+  await onCluster(`create database ${name} template ${empty ? 'template0' : 'unitmirror'} ${options}`)
   const url = inject('clusterUrl').replace(/postgres$/, name)
   const sql = postgres(url, { max: 3, onnotice: () => undefined })
   onTestFinished(async () => {

@@ -10,15 +10,21 @@ const TONES: Record<string, Tone> = {
   succeeded: 'good',
   applied: 'good',
   registered: 'good',
+  paid: 'good',
+  live: 'good',
+  occupied: 'good',
+  open: 'warn',
   stale: 'warn',
   incomplete: 'warn',
   needs_confirmation: 'warn',
   failing: 'bad',
   failed: 'bad',
+  overlocked: 'bad',
+  uncollectible: 'bad',
 }
 
 export function Badge({ state }: { state: string }): Markup {
-  return <span class={`badge ${TONES[state] ?? 'plain'}`}>{humanize(state)}</span>
+  return <span class={`badge ${Object.hasOwn(TONES, state) ? TONES[state] : 'plain'}`}>{humanize(state)}</span>
 }
 
 /** Messages are shared with the command line, where backticks mark what to type. */
@@ -88,6 +94,33 @@ export function Table(props: { label: string; head: Child; children: Child }): M
         <tbody>{props.children}</tbody>
       </table>
     </section>
+  )
+}
+
+/** The cells of a table's head: columns of words, and then columns of figures. */
+export function Heads({ words, figures = [] }: { words: string[]; figures?: string[] }): Markup {
+  return (
+    <>
+      {words.map((label) => (
+        <th>{label}</th>
+      ))}
+      {figures.map((label) => (
+        <th class="number">{label}</th>
+      ))}
+    </>
+  )
+}
+
+/** One entry of a `dl` with the class `facts`. */
+export function Fact(props: { label: string; notes?: (string | false)[]; children: Child }): Markup {
+  return (
+    <div>
+      <dt>{props.label}</dt>
+      <dd>
+        {props.children}
+        {props.notes?.map((note) => note && <small>{note}</small>)}
+      </dd>
+    </div>
   )
 }
 

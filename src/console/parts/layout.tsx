@@ -27,6 +27,8 @@ interface Frame {
   section?: keyof typeof SECTIONS
   status?: ContentfulStatusCode
   charts?: boolean
+  /** What the search box holds. */
+  query?: string
   /** The page reloads itself while it shows work under way. */
   busy?: boolean
 }
@@ -42,7 +44,9 @@ export function Action(props: { to: string; viewer: Viewer; look?: 'primary' | '
   )
 }
 
-function Masthead({ viewer, section }: { viewer: Viewer; section: Frame['section'] }): Markup {
+function Masthead({ viewer, frame: { section, status, query } }: { viewer: Viewer; frame: Frame }): Markup {
+  // A page with a status of its own may be shown to someone who has not signed in.
+  const isInside = Boolean(viewer.csrf) || !status
   return (
     <header class="masthead">
       <a class="brand" href="/">
@@ -50,7 +54,7 @@ function Masthead({ viewer, section }: { viewer: Viewer; section: Frame['section
         unitmirror
       </a>
       {viewer.sample && <span class="badge warn">Sample data</span>}
-      {(viewer.csrf || section) && (
+      {isInside && (
         <nav class="sections" aria-label="Sections">
           {Object.entries(SECTIONS).map(([name, path]) => (
             <a href={path} aria-current={name === section ? 'page' : undefined}>
@@ -58,6 +62,20 @@ function Masthead({ viewer, section }: { viewer: Viewer; section: Frame['section
             </a>
           ))}
         </nav>
+      )}
+      {isInside && (
+        <search class="search">
+          <form action="/search">
+            <input
+              type="search"
+              name="q"
+              value={query}
+              maxlength={500}
+              placeholder="Customer, unit or invoice"
+              aria-label="Search for a customer, unit or invoice"
+            />
+          </form>
+        </search>
       )}
       {viewer.csrf && (
         <Action to="/logout" viewer={viewer} look="quiet">
@@ -82,8 +100,11 @@ export function render(c: PageContext, frame: Frame, content: Child): Page {
         {frame.charts && <script src="/assets/charts.js" defer />}
       </head>
       <body>
-        <Masthead viewer={viewer} section={frame.section} />
-        <main>{content}</main>
+        <a class="skip button" href="#content">
+          Skip to the content
+        </a>
+        <Masthead viewer={viewer} frame={frame} />
+        <main id="content">{content}</main>
       </body>
     </html>
   )

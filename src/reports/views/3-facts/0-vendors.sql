@@ -148,6 +148,7 @@ create or replace view reports_base.watched_tables (source, resource, dates) as 
   ('stora', 'unit_types', null), ('stora', 'units', null), ('stora', 'unit_allocations', null),
   ('stora', 'tenancies', null), ('stora', 'subscriptions', 'prices'), ('stora', 'invoices', 'invoices'),
   ('stora', 'credit_notes', null), ('stora', 'products', null), ('stora', 'protection_levels', null),
+  ('stora', 'contacts', null), ('storedge', 'tenants', null),
   ('storedge', 'unit_types', null), ('storedge', 'units', null), ('storedge', 'ledgers', 'prices'),
   ('storedge', 'invoices', 'invoices');
 comment on view reports_base.watched_tables is

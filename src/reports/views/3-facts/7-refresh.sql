@@ -125,6 +125,7 @@ begin
   end if;
   call reports_base.derive_facts(c, reports_base.distinct_ids(unit_ids), subscription_ids, rental_ids,
     coalesce(invoice_ids, '{}'));
+  call reports_base.derive_search(c, resources, ids);
   return true;
 end $$;
 comment on function reports_base.refresh_facts is

@@ -1,0 +1,103 @@
+import type { Customer, Rent } from '../../queries/records/schema.ts'
+import { rentalOn } from '../../queries/records/timeline.ts'
+import { groupBy } from '../../support/collections.ts'
+import { calendarDate, DASH, humanize, isCurrency, money } from '../../support/display.ts'
+import { Badge, Card, Heads, Table } from './blocks.tsx'
+import { Chart } from './chart.tsx'
+import type { Markup } from './layout.tsx'
+import { dayText, RentNote, rentText, UnitLink } from './records.tsx'
+
+const MOST_MONTHS = 60
+
+export function Rentals({ customer, rentals }: Customer): Markup | null {
+  if (rentals.length === 0) return null
+  return (
+    <Card title="Rentals">
+      <Table label="Rentals" head={<Heads words={['Units', 'Site', 'State', 'Move-in', 'Move-out', 'Billed']} />}>
+        {rentals.map(({ units, site_name, site_id, state, move_in, move_out, billing_period }) => (
+          <tr>
+            <td>
+              {units.length === 0 && DASH}
+              {units.map(({ id, name, until, is_held }) => (
+                <div>
+                  <UnitLink connection={customer.connection_id} id={id} name={name} />
+                  {state === 'live' && !is_held && (
+                    <span class="muted"> {until ? `until ${dayText(until)}` : 'no longer held'}</span>
+                  )}
+                </div>
+              ))}
+            </td>
+            <td>{site_name ?? site_id ?? DASH}</td>
+            <td>{state ? <Badge state={state} /> : DASH}</td>
+            <td>{dayText(move_in)}</td>
+            <td>{dayText(move_out)}</td>
+            <td>{billing_period ? humanize(billing_period) : DASH}</td>
+          </tr>
+        ))}
+      </Table>
+    </Card>
+  )
+}
+
+/** The last day of each month from the first rent to the last, where today stands for this month. */
+function monthEnds(rents: Rent[], today: string): string[] {
+  const last =
+    rents
+      .map(({ until }) => (until !== null && until < today ? until : today))
+      .sort()
+      .at(-1) ?? today
+  const [year = 0, month = 0] = last.split('-').map(Number)
+  const days = Array.from({ length: MOST_MONTHS }, (_, back) => new Date(Date.UTC(year, month - back, 0)).toISOString())
+  return days
+    .map((day) => (day.slice(0, 10) > today ? today : day.slice(0, 10)))
+    .filter((day) => rents.some(({ since }) => since <= day))
+    .reverse()
+}
+
+function totalOn(rents: Rent[], day: string): number | null {
+  const live = rents.filter(({ since, until }) => since <= day && (until === null || day < until))
+  if (live.some(({ monthly_rent }) => monthly_rent === null)) return null
+  return live.reduce((sum, { monthly_rent }) => sum + Number(monthly_rent), 0)
+}
+
+function RentChart({ rents, today }: { rents: Rent[]; today: string }): Markup | null {
+  const currency = rents[0]?.currency
+  const days = monthEnds(rents, today)
+  const values = days.map((day) => totalOn(rents, day))
+  if (values.filter(Boolean).length < 2) return null
+  const texts = values.map((value) => money(value, currency))
+  return (
+    <Chart
+      type="bar"
+      labels={days.map((day) => calendarDate(day, 'month'))}
+      series={[{ label: 'Rent at month end', values, texts, colours: ['series-main'] }]}
+      axis={isCurrency(currency) ? { style: 'currency', currency } : {}}
+    />
+  )
+}
+
+export function RentOverTime({ found: { rentals, rents }, today }: { found: Customer; today: string }): Markup | null {
+  if (rents.length === 0) return null
+  const what = ({ rental_id, since }: Rent): string => {
+    const rental = rentals.find(({ id }) => id === rental_id)
+    return rental ? rentalOn(rental, since).replace(/^./, (letter) => letter.toUpperCase()) : DASH
+  }
+  return (
+    <Card title="Rent over time">
+      {[...groupBy(rents, (rent) => rent.currency).values()].map((own) => (
+        <RentChart rents={own} today={today} />
+      ))}
+      <Table label="Rent over time" head={<Heads words={['For', 'From', 'Until']} figures={['Monthly rent']} />}>
+        {rents.toReversed().map((rent) => (
+          <tr>
+            <td>{what(rent)}</td>
+            <td>{dayText(rent.since)}</td>
+            <td>{dayText(rent.until)}</td>
+            <td class="number description">{rentText(rent)}</td>
+          </tr>
+        ))}
+      </Table>
+      <RentNote rents={rents} />
+    </Card>
+  )
+}
