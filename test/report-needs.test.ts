@@ -11,6 +11,7 @@ const BY_SITE = REPORTS.filter((report) => report.bySite)
 const KEYS = {
   occupancy_by_unit_type: ['unit_type_id'],
   occupancy_daily: ['day'],
+  daily_summary: ['day'],
   rent_roll: ['unit_id'],
   mrr_movements: ['month'],
   aged_receivables: ['customer_id'],

@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { freshDatabase } from '../support/database.ts'
 import { storaWorld } from '../support/stora.ts'
 import { closeCases } from './cases/close.ts'
+import { dailyCases } from './cases/daily.ts'
 import { impossibleCases } from './cases/impossible.ts'
 import { moveCases } from './cases/moves.ts'
 import { pastPriceCases } from './cases/past-prices.ts'
@@ -13,7 +14,7 @@ import { ZONE } from './support/calendar.ts'
 import { testCases } from './support/reports.ts'
 
 testCases(
-  [taxCases, revenueCases, closeCases, rentRollCases, moveCases, pastPriceCases, impossibleCases].flat(),
+  [taxCases, revenueCases, closeCases, rentRollCases, moveCases, pastPriceCases, impossibleCases, dailyCases].flat(),
   async () => {
     const world = await storaWorld({}, { TIME_ZONE: ZONE, API_LAG_SECONDS: '0' })
     return { world, siteFor: ({ habits }, index) => business(world.store, `site${index}`, habits) }

@@ -159,6 +159,10 @@ const cases = [
         '2025-06-01': { billed: 119, tax: 9, deferred: 45, undated_lines: 1, collected: null, receivables: null },
         '2025-07-01': { billed: 0, deferred: 0 },
       })
+      expect(by('day', 'daily_summary')).toMatchObject({
+        '2025-06-16': { move_ins: 1, occupied_units: 1, occupied_area: 100, billed: 119, collected: null },
+        '2025-06-17': { move_ins: 0, occupied_units: 1, billed: 0, collected: null },
+      })
       const unknown = { credits: null, bad_debt: null, realised_rent: null, other_income: null }
       expect(by('month', 'realised_rent')).toMatchObject({
         '2025-06-01': { gross_rent: 45, discounts: 0, average_area: 50, ...unknown },

@@ -1,10 +1,26 @@
 // What the reports add up. Every row is derived from the mirror by the SQL in src/reports/views, which gives the
 // columns in this order. Money is in minor units, and no row depends on the time at which it was derived.
 import { sql } from 'drizzle-orm'
-import { boolean, date, index, integer, numeric, pgSchema, text, unique } from 'drizzle-orm/pg-core'
+import {
+  boolean,
+  date,
+  type ExtraConfigColumn,
+  type IndexBuilder,
+  index,
+  integer,
+  numeric,
+  pgSchema,
+  text,
+  unique,
+} from 'drizzle-orm/pg-core'
 import { instant } from './common.ts'
 
 export const factsSchema = pgSchema('reports_facts')
+
+/** Finds one site's rows, and as well those that have no site. */
+export function siteIndex(table: string, connection: ExtraConfigColumn): IndexBuilder {
+  return index(`${table}_site_index`).on(connection, sql`coalesce(site_id, '')`)
+}
 
 /** Records whose facts are out of date. Triggers fill it. The resource `*` asks for all to be derived anew. */
 export const stale = factsSchema.table(
@@ -126,6 +142,27 @@ export const monthlyAmounts = factsSchema.table(
   (t) => [
     unique('monthly_amounts_key').on(t.connection_id, t.site_id, t.currency, t.month, t.measure).nullsNotDistinct(),
     index('monthly_amounts_empty_index').on(t.connection_id).where(sql`amount = 0`),
+  ],
+)
+
+/** What `entries` bill and collect on each day. A day on which they come to nothing has no row. */
+export const dailyAmounts = factsSchema.table(
+  'daily_amounts',
+  {
+    connection_id: text().notNull(),
+    site_id: text(),
+    currency: text(),
+    day: date().notNull(),
+    billed_minor: numeric().notNull(),
+    collected_minor: numeric().notNull(),
+    undated_payments: integer().notNull(),
+  },
+  (t) => [
+    unique('daily_amounts_key').on(t.connection_id, t.site_id, t.currency, t.day).nullsNotDistinct(),
+    siteIndex('daily_amounts', t.connection_id),
+    index('daily_amounts_empty_index')
+      .on(t.connection_id)
+      .where(sql`billed_minor = 0 and collected_minor = 0 and undated_payments = 0`),
   ],
 )
 

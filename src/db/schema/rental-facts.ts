@@ -3,7 +3,7 @@
 import { sql } from 'drizzle-orm'
 import { boolean, date, index, integer, numeric, text, unique } from 'drizzle-orm/pg-core'
 import { instant } from './common.ts'
-import { factsSchema } from './facts.ts'
+import { factsSchema, siteIndex } from './facts.ts'
 
 const owned = () => ({ connection_id: text().notNull(), owner_id: text().notNull(), site_id: text(), currency: text() })
 const span = () => ({ valid_from: instant().notNull(), valid_to: instant().notNull() })
@@ -165,7 +165,7 @@ export const moves = factsSchema.table(
     units: numeric().notNull(),
     stay_days: integer(),
   },
-  (t) => [index().on(t.owner_id), index().on(t.connection_id)],
+  (t) => [index().on(t.owner_id), siteIndex('moves', t.connection_id)],
 )
 
 /** The stay that each rental belongs to. */
@@ -234,5 +234,5 @@ export const occupancySteps = factsSchema.table(
     new_stays: integer().notNull(),
     new_protected: integer().notNull(),
   },
-  (t) => [index().on(t.owner_id), index().on(t.connection_id)],
+  (t) => [index().on(t.owner_id), siteIndex('occupancy_steps', t.connection_id)],
 )

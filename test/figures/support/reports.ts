@@ -1,4 +1,5 @@
-import { test } from 'vitest'
+import { expect, test } from 'vitest'
+import { brokenDailyTies } from './ties.ts'
 
 /** Reads every report. Returns a function that gives one site's part of them. */
 export async function readReports(sql) {
@@ -35,6 +36,7 @@ export async function readReports(sql) {
 /**
  * A test for each case, all served by two syncs. `given` fills a site of the case's own, and returns what the other
  * steps need. `later` edits it between the syncs. `check` gets the reports after the second, and then after the first.
+ * Whatever the case, its site's days must add up to its months.
  */
 export function testCases(cases, openWorld) {
   async function run() {
@@ -52,7 +54,9 @@ export function testCases(cases, openWorld) {
   for (const [index, { name, check }] of cases.entries()) {
     test(name, async () => {
       results ??= run()
-      check(...(await results)[index])
+      const result = (await results)[index]
+      check(...result)
+      expect(brokenDailyTies(result[0])).toEqual([])
     })
   }
 }

@@ -1,6 +1,6 @@
 import { expect } from 'vitest'
 import { sum } from '../../../src/sandbox/stora/values.ts'
-import { addMonths, THIS_MONTH } from './calendar.ts'
+import { addDays, addMonths, monthOf, THIS_MONTH, TODAY } from './calendar.ts'
 
 /** A site's reports in one currency, with money in minor units so that sums are exact. */
 function inCurrency(reports, currency) {
@@ -79,11 +79,44 @@ function countTies({ rows }, month) {
 const broken = (where, ties) =>
   Object.entries(ties).flatMap(([tie, [left, right]]) => (left === right ? [] : `${where}, ${tie}: ${left} ≠ ${right}`))
 
+/** Where a site's days do not add up to its months, or end otherwise than they do. Unknown must match unknown. */
+export function brokenDailyTies({ rows }) {
+  const days = rows('daily_summary')
+  const added = (some, column) =>
+    some.some((row) => row[column] === null) ? null : sum(some, (row) => Math.round(row[column] * 100))
+  const views = {
+    moves_by_month: ['move_ins', 'move_outs'],
+    month_end_close: ['billed', 'collected'],
+    occupancy_by_month: ['occupied_units', 'occupied_area'],
+  }
+  const failures = Object.entries(views).flatMap(([view, columns]) => {
+    // Moves have no currency, and a rental that has none has no units.
+    const keyOf = (row) => `${view === 'moves_by_month' ? '' : row.currency} ${row.month ?? monthOf(row.day)}`
+    const isMonthEnd = ({ day }) => day === TODAY || addDays(day, 1).endsWith('-01')
+    const daily = Map.groupBy(view === 'occupancy_by_month' ? days.filter(isMonthEnd) : days, keyOf)
+    const monthly = Map.groupBy(rows(view), keyOf)
+    return [...new Set([...daily.keys(), ...monthly.keys()])].flatMap((key) => {
+      const tie = (column) => {
+        const [left, right] = [daily, monthly].map((side) => added(side.get(key) ?? [], column))
+        return [`days give ${view}.${column}`, [monthly.has(key) ? left : (left ?? 0), right]]
+      }
+      return broken(key, Object.fromEntries(columns.map(tie)))
+    })
+  })
+  for (const [currency, own] of Map.groupBy(days, (row) => row.currency)) {
+    const dates = own.map((row) => row.day).sort()
+    if (dates.some((day, index) => day !== addDays(TODAY, index + 1 - dates.length)))
+      failures.push(`${currency} lacks a day, or has one twice`)
+  }
+  return days.length > 0 ? failures : ['The site has no days']
+}
+
 /** Holds a random business's reports to each other and to its own books, in each month from `firstMonth` on. */
 export function expectTies(reports, { currencies, books }, firstMonth, context) {
   const months = []
   for (let month = firstMonth; month <= THIS_MONTH; month = addMonths(month, 1)) months.push(month)
   const failures = months.flatMap((month) => broken(month, countTies(reports, month)))
+  failures.push(...brokenDailyTies(reports))
   for (const currency of currencies) {
     const figures = inCurrency(reports, currency)
     failures.push(...broken(currency, presentTies(figures)))

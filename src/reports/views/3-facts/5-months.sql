@@ -1,5 +1,5 @@
--- The monthly sums are kept by taking out what some invoices added before, and adding what they add now. Each
--- invoice's share of a month is rounded before it is added, so the result does not depend on the order of changes.
+-- The monthly and daily sums are kept by taking out what some invoices added before, and adding what they add now.
+-- Each invoice's share of a month is rounded before it is added, so the result does not depend on the order of changes.
 
 create or replace function reports_base.amounts_of(c reports_facts.connections, invoice text)
 returns table (site_id text, currency text, month date, measure text, amount numeric) language sql stable
@@ -66,4 +66,19 @@ begin
   group by site_id, currency, month, measure
   on conflict on constraint monthly_amounts_key do update set amount = trim_scale(sums.amount + excluded.amount);
   delete from reports_facts.monthly_amounts where connection_id = c.connection_id and amount = 0;
+
+  insert into reports_facts.daily_amounts as sums
+  select c.connection_id, site_id, currency, day,
+    trim_scale(sign * coalesce(sum(amount_minor) filter (where kind = 'billed'), 0)),
+    trim_scale(sign * coalesce(sum(amount_minor) filter (where kind = 'collected'), 0)),
+    sign * count(*) filter (where kind = 'collected' and undated)
+  from reports_facts.entries
+  where connection_id = c.connection_id and invoice_id = any (invoices) and kind in ('billed', 'collected')
+  group by site_id, currency, day
+  on conflict on constraint daily_amounts_key do update
+    set billed_minor = trim_scale(sums.billed_minor + excluded.billed_minor),
+      collected_minor = trim_scale(sums.collected_minor + excluded.collected_minor),
+      undated_payments = sums.undated_payments + excluded.undated_payments;
+  delete from reports_facts.daily_amounts
+  where connection_id = c.connection_id and billed_minor = 0 and collected_minor = 0 and undated_payments = 0;
 end $$;
