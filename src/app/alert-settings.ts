@@ -1,10 +1,10 @@
 import type { AlertSettings } from '../health/alerts/channels.ts'
 import { UsageError } from '../support/errors.ts'
-import { listOf, type Mistakes, type Parser } from '../support/settings.ts'
+import { cron, listOf, type Mistakes, type Parser } from '../support/settings.ts'
 
 const ADDRESS = /^[^\s\p{Cc}@<>(),;:"]+@[^\s\p{Cc}@<>(),;:"]+$/u
 
-/** Plain http is taken too: a monitor is often on the same private network, and a message holds nothing private. */
+/** Plain http is taken too: a monitor is often on the same private network, and a message names no customer. */
 const secretUrl: Parser<string> = (text) => {
   const url = URL.canParse(text) ? new URL(text) : undefined
   if (!url || !/^https?:$/.test(url.protocol)) throw new UsageError('is not a URL; write it like https://example.com')
@@ -29,7 +29,12 @@ const mailbox: Parser<string> = (text) => {
 }
 
 /** Each setting, and those without which it does nothing. */
-const NEEDS = { ALERT_EMAIL: ['SMTP_URL', 'MAIL_FROM'], SMTP_URL: ['MAIL_FROM'], MAIL_FROM: ['SMTP_URL'] }
+const NEEDS = {
+  ALERT_EMAIL: ['SMTP_URL', 'MAIL_FROM'],
+  DIGEST_EMAIL: ['SMTP_URL', 'MAIL_FROM'],
+  SMTP_URL: ['MAIL_FROM'],
+  MAIL_FROM: ['SMTP_URL'],
+}
 
 export function readAlertSettings(env: Record<string, string | undefined>, mistakes: Mistakes): AlertSettings {
   const read = (name: string, parse: Parser<string>): string | undefined => mistakes.check(name, env[name], parse)
@@ -40,10 +45,14 @@ export function readAlertSettings(env: Record<string, string | undefined>, mista
   })
   if (halfMade) mistakes.add(halfMade)
   const [url, from] = [read('SMTP_URL', smtpUrl), read('MAIL_FROM', mailbox)]
+  const recipients = (name: string): string[] | undefined => read(name, listOf(mailbox, /[,;]/))?.split(',')
   return {
     alertUrl: read('ALERT_URL', secretUrl),
-    alertEmail: read('ALERT_EMAIL', listOf(mailbox, /[,;]/))?.split(','),
+    alertEmail: recipients('ALERT_EMAIL'),
     mailServer: url && from ? { url, from } : undefined,
     heartbeatUrl: read('HEARTBEAT_URL', secretUrl),
+    digestUrl: read('DIGEST_URL', secretUrl),
+    digestEmail: recipients('DIGEST_EMAIL'),
+    digestCron: read('DIGEST_CRON', cron),
   }
 }

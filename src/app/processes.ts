@@ -1,4 +1,5 @@
 import { getRequestListener } from '@hono/node-server'
+import { startDigests } from '../digest/schedule.ts'
 import { watchInbox } from '../health/inbox-watch.ts'
 import { startWatch } from '../health/watch.ts'
 import { createRoutes } from '../http/routes.ts'
@@ -8,7 +9,7 @@ import { describeError } from '../support/errors.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
 import { authorizationCompleter } from './authorize.ts'
-import { followMirror } from './facts.ts'
+import { followMirror, tryForFreshFacts } from './facts.ts'
 import { registersItself, startRegistrar } from './registrar.ts'
 import { startSchedules } from './schedules.ts'
 
@@ -50,7 +51,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
   await describeConnections(app)
-  // The demo's sample data is nothing to alert anyone about, or to reassure a monitor with.
+  // The demo's sample data is nothing to tell anyone about, or to reassure a monitor with.
   const settings = demoKey ? {} : app.settings.alerts
   lifetime.onEnd(
     await startWatch({ sql: database.sql, log, directory, settings, receives: Boolean(listener), works: worker }),
@@ -79,6 +80,9 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
     await startWorkers({ database, boss, directory, log, signal: lifetime.signal })
     await startSchedules(app, boss)
     lifetime.onEnd(followMirror(app))
+    const { publicUrl, timeZone } = app.settings
+    const refresh = (): Promise<void> => tryForFreshFacts(app)
+    lifetime.onEnd(await startDigests({ sql: database.sql, log, settings, publicUrl, timeZone, refresh }))
     log.info('Workers started')
   }
   await startRegistrar(app, boss)

@@ -22,6 +22,10 @@ test.for([
   [{ ...MAIL, SMTP_URL: 'smtp://user:1/hunter2@host' }, /percent-encoded/],
   [{ ...MAIL, ALERT_EMAIL: 'a@example.com, nobody' }, /ALERT_EMAIL must be/],
   [{ ...MAIL, MAIL_FROM: 'a\r\nBcc: b <b@example.com>' }, /MAIL_FROM must be/],
+  [{ DIGEST_EMAIL: MAIL.ALERT_EMAIL }, /DIGEST_EMAIL needs SMTP_URL and MAIL_FROM/],
+  [{ ...MAIL, DIGEST_EMAIL: 'nobody' }, /DIGEST_EMAIL must be/],
+  [{ DIGEST_URL: 'hooks.example.com/hunter2' }, /DIGEST_URL is not a URL/],
+  [{ DIGEST_CRON: '7am' }, /DIGEST_CRON must be a cron/],
   [{ ALERT_URL: 'hooks.example.com/hunter2' }, /ALERT_URL is not a URL/],
   [{ HEARTBEAT_URL: 'ftp://example.com/hunter2' }, /HEARTBEAT_URL is not a URL/],
 ])('%j is refused', ([env, message]) => {

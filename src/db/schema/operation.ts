@@ -58,6 +58,17 @@ export const alerts = stateSchema.table(
   (t) => [primaryKey({ columns: [t.connection_id, t.channel] })],
 )
 
+/** How far each channel of the daily digest has got. */
+export const digestChannels = stateSchema.table('digest_channels', {
+  channel: text().primaryKey(),
+  /** When a worker first had this channel. Nothing is owed for the time before. */
+  began_at: instant().notNull().defaultNow(),
+  /** When the last digest that got through was read from the reports. */
+  sent_at: instant(),
+  /** A hash for each exception that it had, since an exception's record can be a customer. */
+  exception_keys: text().array(),
+})
+
 /** The digests of the views and comments that have been applied. */
 export const definitions = stateSchema.table('definitions', {
   digest: text().primaryKey(),

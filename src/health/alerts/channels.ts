@@ -7,6 +7,9 @@ export interface AlertSettings {
   alertEmail?: string[]
   mailServer?: MailServer
   heartbeatUrl?: string
+  digestUrl?: string
+  digestEmail?: string[]
+  digestCron?: string
 }
 
 export interface Channel {

@@ -11,6 +11,8 @@ export interface Mail {
   to: string[]
   subject: string
   text: string
+  /** The same message for clients that show HTML. */
+  html?: string
 }
 
 /** The server's own words are left out, since they can repeat the login. */
@@ -28,7 +30,7 @@ function explain(error: unknown): string {
   return `${timedOut ? 'gave no answer in time' : `could not be reached${answer}`}. Check the host and port in SMTP_URL.`
 }
 
-/** Sends plain text. Returns the recipients that the server refused, where it took the message for others. */
+/** Returns the recipients that the server refused, where it took the message for others. */
 export async function sendMail({ url, from }: MailServer, mail: Mail, signal?: AbortSignal): Promise<string[]> {
   // Loaded here, so that only those who send mail pay for it.
   const { createTransport } = await import('nodemailer')

@@ -1,0 +1,13 @@
+import { CronExpressionParser } from 'cron-parser'
+
+export interface Timetable {
+  cron: string
+  timeZone: string
+}
+
+export const DEFAULT_CRON = '0 7 * * *'
+
+/** Whether the timetable names a time after `since` and up to `now`. Several such times are still one digest. */
+export function hasStruck({ cron, timeZone }: Timetable, since: Date, now: Date): boolean {
+  return CronExpressionParser.parse(cron, { tz: timeZone, currentDate: since }).next().getTime() <= now.getTime()
+}
