@@ -5,7 +5,7 @@ import { exceptionLabel } from '../../reports/columns.ts'
 import { calendarDate, DASH, localTime, money, number } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import type { Digest } from '../read/digest.ts'
-import type { Summary } from '../read/figures.ts'
+import type { Measure, Summary } from '../read/figures.ts'
 import type { Debt, Entry, Exception, Rise } from '../read/lists.ts'
 import { total } from '../read/sums.ts'
 import type { Item, Linked, Message, Section } from './blocks.ts'
@@ -23,6 +23,13 @@ import {
 } from './wording.ts'
 
 const MOST_SITES = 20
+
+type SiteColumn = [label: string, measure: Measure]
+const MOVES: SiteColumn[] = [
+  ['In', 'move_ins'],
+  ['Out', 'move_outs'],
+]
+const UNITS: SiteColumn = ['Units let', 'occupied_units']
 
 const reportLink = (name: string): Required<Linked> => ({
   text: findReport(name)?.title ?? name,
@@ -48,12 +55,13 @@ function comparisonSection({ periods }: Summary, comparison: Comparison): Sectio
 }
 
 function sitesSection(digest: Digest, { sites }: Summary, { heading, now }: Comparison): Section {
-  const header = ['Site', 'In', 'Out', 'Units let', 'Billed', 'Collected']
+  const counts = now === 'yesterday' ? [...MOVES, UNITS] : MOVES
+  const header = ['Site', ...counts.map(([label]) => label), 'Billed', 'Collected']
   const rows = sites
     .slice(0, MOST_SITES)
     .map((site) => [
       siteLabel(digest, site),
-      ...[site.move_ins, site.move_outs, site.occupied_units].map((values) => number(values[now])),
+      ...counts.map(([, measure]) => number(site[measure][now])),
       ...[site.billed, site.collected].map((values) => money(values[now], site.currency)),
     ])
   return { heading: `${heading}, by site`, table: { header, rows }, footnotes: andMore(sites.length - rows.length) }
