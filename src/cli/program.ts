@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander'
 import { VERSION } from '../support/package.ts'
 import { registerConnections } from './connections.ts'
 import { registerDemo } from './demo.ts'
+import { registerDigest } from './digest.ts'
 import { registerDoctor } from './doctor.ts'
 import { registerEvents } from './events.ts'
 import { registerForget } from './forget.ts'
@@ -32,6 +33,7 @@ for (const register of [
   registerVerify,
   registerStatus,
   registerReport,
+  registerDigest,
   registerSql,
   registerReader,
   registerEvents,

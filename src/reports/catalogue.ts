@@ -144,6 +144,13 @@ export const REPORTS: Report[] = [
     'past_prices',
   ]),
   bySite(
+    'daily_summary',
+    'Daily summary',
+    'Moves, units and area let, billed and collected on each day',
+    `day desc, ${SITE}`,
+    ['rentals', 'past_prices', 'unit_types', 'invoices'],
+  ),
+  bySite(
     'exceptions',
     'Exceptions',
     'What needs attention, and the money at stake',
