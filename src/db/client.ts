@@ -11,6 +11,8 @@ export type Queryable = ISql
 export interface HeldSession {
   tx: Queryable
   begin(mode?: 'read only'): Promise<unknown>
+  /** Starts a read-only transaction that sees one moment: the first at which nobody has `table` to themselves. */
+  beginSnapshot(table: string): Promise<unknown>
   /** Tells the watch for silence that a long statement is still sending rows. */
   onProgress(): void
 }

@@ -1,24 +1,23 @@
 import { createHash } from 'node:crypto'
-import { type MigrationMeta, readMigrationFiles } from 'drizzle-orm/migrator'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
-import { packagePath } from '../support/package.ts'
 import { OUR_SCHEMAS } from './blockers.ts'
 import { MIGRATION } from './bounds.ts'
 import { isOutage, type Queryable, type Sql, type Transaction, TURN_LOCK } from './client.ts'
+import { appliedMigrations, applyMigrations, type Migration, readMigrations } from './migration-log.ts'
 
 interface Release {
-  migrations: MigrationMeta[]
+  migrations: Migration[]
   definitions: string
   digest: string
 }
 
 interface Outstanding {
-  migrations: MigrationMeta[]
+  migrations: Migration[]
   definitions: boolean
 }
 
 function thisRelease(definitions: string): Release {
-  const migrations = readMigrationFiles({ migrationsFolder: packagePath('migrations') })
+  const migrations = readMigrations()
   // With the migration in it, a later release can go back to an earlier text.
   const digest = createHash('sha256')
     .update(`${migrations.at(-1)?.hash}${definitions}`)
@@ -31,23 +30,24 @@ function thisRelease(definitions: string): Release {
  * or by finding that its definitions were applied before.
  */
 async function findOutstanding(sql: Queryable, { migrations, digest }: Release): Promise<Outstanding> {
-  // to_regclass would answer from a cache that waiting for the lock does not refresh.
-  const log = await sql`select from pg_tables where schemaname = 'unitmirror' and tablename = 'migrations'`
-  if (log.length === 0) return { migrations, definitions: true }
-  const done = await sql<{ created_at: string; defined: boolean }[]>`
-    select created_at, exists (select from unitmirror.definitions where digest = ${digest}) as defined
-    from unitmirror.migrations`
-  const doneTimes = new Set(done.map((row) => Number(row.created_at)))
-  const missing = migrations.filter((migration) => !doneTimes.has(migration.folderMillis))
+  const done = await appliedMigrations(sql)
+  if (done.length === 0) return { migrations, definitions: true }
+  const defined = await sql`select from unitmirror.definitions where digest = ${digest}`
+  const missing = migrations.filter((migration) => !done.includes(migration.folderMillis))
   const isOlder = done.length + missing.length > migrations.length
-  return { migrations: missing, definitions: !isOlder && !done[0]?.defined }
+  return { migrations: missing, definitions: !isOlder && defined.length === 0 }
+}
+
+/** One process at a time changes the schema or its grants. The turn ends with the transaction. */
+export async function awaitSchemaTurn(tx: Transaction): Promise<void> {
+  await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
 }
 
 /**
  * Locks taken one by one, as the statements need them, would cross those of a reader, and Postgres might cancel the reader
  * as a deadlock. So all are taken first, and given up sooner than it looks for one.
  */
-async function lockEverything(tx: Transaction): Promise<void> {
+export async function lockEverything(tx: Transaction): Promise<void> {
   const relations = await tx<{ name: string }[]>`
     select oid::regclass::text as name from pg_class
     where relnamespace::regnamespace::text = any(${OUR_SCHEMAS}::text[]) and relkind in ('r', 'v')
@@ -58,17 +58,14 @@ async function lockEverything(tx: Transaction): Promise<void> {
   await tx.unsafe(`set local lock_timeout = '400ms'; lock table ${relations.map(({ name }) => name).join(', ')}`)
 }
 
-async function upgrade(tx: Transaction, release: Release): Promise<number> {
-  await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
+/** Does the work of `migrate` within a transaction of the caller's. */
+export async function upgrade(tx: Transaction, definitionsText: string): Promise<number> {
+  const release = thisRelease(definitionsText)
+  await awaitSchemaTurn(tx)
   const { migrations, definitions } = await findOutstanding(tx, release)
   const isFirst = migrations.length === release.migrations.length
   if (!isFirst && (definitions || migrations.length > 0)) await lockEverything(tx)
-  for (const migration of migrations) {
-    await tx.unsafe(migration.sql.join('\n'))
-    await tx`create table if not exists unitmirror.migrations (
-      id serial primary key, hash text not null, created_at bigint not null unique)`
-    await tx`insert into unitmirror.migrations (hash, created_at) values (${migration.hash}, ${migration.folderMillis})`
-  }
+  await applyMigrations(tx, migrations)
   if (definitions) {
     await tx.unsafe(release.definitions)
     await tx`insert into unitmirror.definitions (digest) values (${release.digest})`
@@ -93,7 +90,7 @@ export async function migrate(sql: Sql, definitions: string): Promise<number> {
     // Most starts have nothing to do, and need not wait for the lock.
     const outstanding = await findOutstanding(sql, release)
     if (outstanding.migrations.length === 0 && !outstanding.definitions) return 0
-    return await sql.within(MIGRATION).begin((tx) => upgrade(tx, release))
+    return await sql.within(MIGRATION).begin((tx) => upgrade(tx, definitions))
   } catch (error) {
     const cause = describeError(error).replace(/\.$/, '')
     throw new Failure(`A migration failed and was rolled back: ${cause}. ${remedyFor(error)}`)

@@ -66,12 +66,16 @@ export async function inTransaction<T>(attempt: Attempt, work: (tx: Transaction)
 export async function inSession<T>(attempt: Attempt, work: (held: HeldSession) => Promise<T>): Promise<T> {
   const { driver, pooled, preamble, onProgress } = attempt
   const tx = await driver.reserve()
-  const begin: HeldSession['begin'] = (mode) =>
-    tx.unsafe(`begin isolation level ${ISOLATION} ${mode ?? ''}; ${preamble}`).catch((error: unknown) => {
+  const open = (statements: string): Promise<unknown> =>
+    tx.unsafe(`${statements}; ${preamble}`).catch((error: unknown) => {
       throw pooled && errorCode(error) === TIMED_OUT ? notBegun(error) : error
     })
+  const begin: HeldSession['begin'] = (mode) => open(`begin isolation level ${ISOLATION} ${mode ?? ''}`)
+  // The first query fixes the moment, and the preamble is one.
+  const beginSnapshot: HeldSession['beginSnapshot'] = (table) =>
+    open(`begin isolation level repeatable read read only; lock table ${table} in access share mode`)
   try {
-    return await work({ tx: reporting(tx, onProgress), begin, onProgress })
+    return await work({ tx: reporting(tx, onProgress), begin, beginSnapshot, onProgress })
   } catch (error) {
     await discardIfReadOnly(attempt, tx, error)
     await tx`rollback`.catch(() => undefined)
