@@ -1,13 +1,27 @@
 import { randomBytes } from 'node:crypto'
 import { type Database, onlyRow, quoteName, quoteText, type Transaction } from '../db/client.ts'
+import { awaitSchemaTurn } from '../db/migrate.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
+import { findOtherReach } from './reader-reach.ts'
 
 export interface Reader {
   name: string
   /** False where the login existed, and only its password is new. */
   created: boolean
   url: string
+  figuresOnly: boolean
+  /** The user's own tables, views and functions that a figures-only login can read all the same. */
+  alsoReads: string[]
 }
+
+interface Wish {
+  /** A login that has this keeps it, whether or not it is asked for again. */
+  figuresOnly?: boolean
+}
+
+type Role = Omit<Reader, 'name' | 'url'> & { home: string }
+
+const MOST_NAMED = 3
 
 const OUR_CREDENTIALS = ['user', 'password', 'passfile', 'sslcert', 'sslkey', 'sslpassword']
 
@@ -29,39 +43,58 @@ async function setPassword(tx: Transaction, name: string, password: string): Pro
   end $$`
 }
 
-async function saveRole(tx: Transaction, name: string, password: string): Promise<{ created: boolean; home: string }> {
+/** Roles belong to the whole server. 5-finish/2-readers.sql finds ours, and their kind, by this comment too. */
+function markOf(home: string, figuresOnly: boolean): string {
+  return `unitmirror ${figuresOnly ? 'figures-only ' : ''}reader of ${home}`
+}
+
+/** Throws if the login can read more of ours than the figures, and returns what it can read of the user's. */
+async function checkReach(tx: Transaction, name: string): Promise<string[]> {
+  const reach = await findOtherReach(tx, name)
+  const ours = reach.filter((each) => each.ours).map((each) => each.name)
+  if (ours.length === 0) return reach.map((each) => each.name)
+  const named = `${ours.slice(0, MOST_NAMED).join(', ')}${ours.length > MOST_NAMED ? ' and more' : ''}`
+  throw new Failure(
+    `${name} could still read ${named}, through a grant to PUBLIC or a role that it belongs to. Revoke that, then run this again. Nothing was changed.`,
+  )
+}
+
+async function saveRole(tx: Transaction, name: string, password: string, wish: Wish): Promise<Role> {
   // A migration under way would not see this reader, nor this reader its tables.
-  await tx`select pg_advisory_xact_lock(hashtext('unitmirror migrations'))`
+  await awaitSchemaTurn(tx)
   const { home } = onlyRow(await tx<{ home: string }[]>`select current_database() as home`)
-  // Roles belong to the whole server. 99-readers.sql finds ours by this comment too.
-  const mark = `unitmirror reader of ${home}`
   const [existing] = await tx<{ mark: string | null }[]>`
     select shobj_description(oid, 'pg_authid') as mark from pg_roles where rolname = ${name}`
-  if (existing && existing.mark !== mark) {
+  const sawPeople = existing?.mark === markOf(home, false)
+  const sawFigures = existing?.mark === markOf(home, true)
+  if (existing && !sawPeople && !sawFigures) {
     throw new Failure(
       `The role ${name} exists, and unitmirror did not make it for this database, so it is left alone. Choose another name.`,
     )
   }
+  const figuresOnly = sawFigures || Boolean(wish.figuresOnly)
   const role = quoteName(name)
   if (!existing) {
     await tx.unsafe(`
       create role ${role} login;
-      comment on role ${role} is ${quoteText(mark)};
       alter role ${role} set default_transaction_read_only = on;
       alter role ${role} set jit = off`)
   }
+  await tx.unsafe(`comment on role ${role} is ${quoteText(markOf(home, figuresOnly))}`)
   await setPassword(tx, name, password)
   await tx.unsafe(`grant connect on database ${quoteName(home)} to ${role}`)
+  // What it was given in the user's own schemas was meant for a login that may see people.
+  if (sawPeople && figuresOnly) await tx`call reports_base.revoke_reading(${name}, '')`
   await tx`call reports_base.grant_reading(${name})`
-  return { created: !existing, home }
+  return { created: !existing, home, figuresOnly, alsoReads: figuresOnly ? await checkReach(tx, name) : [] }
 }
 
-/** Makes a login that reads the mirror, its history and the reports, or gives one that we made a new password. */
-export async function saveReader({ sql, url }: Database, name: string): Promise<Reader> {
+/** Makes a login that reads the mirror, its history and the reports, or only totals. One that we made gets a new password. */
+export async function saveReader({ sql, url }: Database, name: string, wish: Wish = {}): Promise<Reader> {
   const password = randomBytes(24).toString('hex')
   try {
-    const { created, home } = await sql.begin((tx) => saveRole(tx, name, password))
-    return { name, created, url: loginUrl(url, home, name, password) }
+    const { home, ...role } = await sql.begin((tx) => saveRole(tx, name, password, wish))
+    return { name, ...role, url: loginUrl(url, home, name, password) }
   } catch (error) {
     if (errorCode(error) !== '42501') throw error
     const { own } = onlyRow(await sql<{ own: string }[]>`select quote_ident(current_user) as own`)
