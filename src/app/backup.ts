@@ -55,7 +55,7 @@ async function openAsItIs(basics: Basics): Promise<Opened> {
 function explain(error: unknown): string {
   const cause = `${describeError(error).replace(/\.$/, '')}.`
   if (error instanceof Failure) return cause
-  if (isOutage(error)) return `${cause} Check that the database is up, writable and has room, then try again.`
+  if (isOutage(error)) return `${cause} Check that the database is up and has room, then try again.`
   return errorCode(error) === '42501'
     ? `${cause} Use the role that owns unitmirror's tables. For a new database, it needs GRANT CREATE ON DATABASE.`
     : cause

@@ -21,17 +21,10 @@ const BLOCK_BYTES = 256 * 1024
 async function* copyOut({ tx, onProgress }: HeldSession, table: Table, signal: AbortSignal): AsyncGenerator<Buffer> {
   const columns = quoteColumns(table.columns)
   const query = tx.unsafe(`copy ${quoteTable(table.name)} (${columns}) to stdout (encoding 'UTF8')`)
-  let finished = false
-  try {
-    for await (const block of inBlocks(await query.readable(), BLOCK_BYTES)) {
-      signal.throwIfAborted()
-      onProgress()
-      yield block
-    }
-    finished = true
-  } finally {
-    // Or else the rollback would wait for the rest of the table to arrive.
-    if (!finished) void query.cancel()
+  for await (const block of inBlocks(await query.readable(), BLOCK_BYTES)) {
+    signal.throwIfAborted()
+    onProgress()
+    yield block
   }
 }
 
@@ -62,7 +55,7 @@ async function writeSnapshot(session: HeldSession, path: string, signal: AbortSi
       }
       yield END_OF_TABLE
     }
-    // It fails if the session met an error that a stream did not pass on.
+    // After an error that came once a table's last row had, COMMIT would roll back without a word. This fails.
     await tx`select`
     await tx`commit`
   }
