@@ -2,7 +2,7 @@ import { cpSync, existsSync, lstatSync, mkdtempSync, readFileSync, renameSync, r
 import { chmod } from 'node:fs/promises'
 import { createRequire } from 'node:module'
 import { basename, dirname, join } from 'node:path'
-import { Failure } from '../../support/errors.ts'
+import { errorCode, Failure } from '../../support/errors.ts'
 
 export const isRoot: boolean = process.getuid?.() === 0
 
@@ -24,7 +24,16 @@ function linkLibraries(root: string): void {
   const list = join(root, 'native/pg-symlinks.json')
   const links: { source: string; target: string }[] = existsSync(list) ? JSON.parse(readFileSync(list, 'utf8')) : []
   for (const { source, target } of links) {
-    if (!existsSync(join(root, target))) symlinkSync(basename(source), join(root, target))
+    try {
+      if (!existsSync(join(root, target))) symlinkSync(basename(source), join(root, target))
+    } catch (error) {
+      // Another process made it first.
+      if (errorCode(error) === 'EEXIST') continue
+      throw new Failure(
+        `The embedded Postgres lacks links that its install script makes, and they cannot be made now (${errorCode(error)}). ` +
+          `As the user who installed it, run \`npm run postinstall\` in ${root}.`,
+      )
+    }
   }
 }
 
