@@ -9,6 +9,7 @@ const LAYERS = [
   'http',
   'console',
   'queries',
+  'backup',
   'health',
   'inbox',
   'sync',

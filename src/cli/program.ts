@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander'
 import { VERSION } from '../support/package.ts'
+import { registerBackup } from './backup.ts'
 import { registerConnections } from './connections.ts'
 import { registerDemo } from './demo.ts'
 import { registerDigest } from './digest.ts'
@@ -40,6 +41,7 @@ for (const register of [
   registerWebhooks,
   registerConnections,
   registerForget,
+  registerBackup,
   registerDoctor,
 ]) {
   register(program)

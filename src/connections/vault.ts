@@ -33,12 +33,14 @@ export function createVault(base64Keys: string[]): Vault {
   }
 
   function open<T>({ connection_id: id, name, sealed }: SealedRow): T {
-    sealingKey()
     const [, sealedWith, ...parts] = sealed.split('.')
     const key = keys.find((candidate) => fingerprint(candidate) === sealedWith)
     if (!key) {
       throw new UsageError(
-        `ENCRYPTION_KEY is not the key that the secrets of "${id}" were stored with. Set that key, or both as NEW,OLD. ` +
+        (keys.length > 0
+          ? `ENCRYPTION_KEY is not the key that the secrets of "${id}" were stored with. Set that key, or both as NEW,OLD. `
+          : `ENCRYPTION_KEY is not set. Set it to the key that the secrets of "${id}" were stored with. `) +
+          'If they came from an embedded database, it is encryptionKey in the secrets.json of that DATA_DIR. ' +
           `If it is lost, run \`unitmirror connections remove ${id}\` and add the connection again; its rows stay.`,
       )
     }
