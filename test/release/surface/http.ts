@@ -7,6 +7,11 @@ const CONSOLE = [
   'GET /reports',
   'GET /reports/{name}',
   'GET /reports/{name}/csv',
+  'GET /reports/{name}/xlsx',
+  'GET /reports/all/xlsx',
+  'GET /search',
+  'GET /customers/{connection}/{id}',
+  'GET /units/{connection}/{id}',
   'GET /sync',
   'GET /events',
   'GET /events/{connection}/{id}',
@@ -17,9 +22,14 @@ const CONSOLE = [
   'POST /events/{connection}/{id}/replay',
 ]
 
-async function call({ server, env, eventId }, route) {
+async function call({ server, env, eventId, letUnit }, route) {
   const [method, template] = route.split(' ')
-  const path = template.replace('{connection}', 'stora').replace('{id}', eventId).replace('{name}', 'occupancy')
+  const id = route.includes('/customers/') ? letUnit.customer_id : route.includes('/units/') ? letUnit.unit_id : eventId
+  const path = template
+    .replace('{connection}', 'stora')
+    .replace('{id}', id)
+    .replace('{name}', 'occupancy')
+    .replace(/search$/, 'search?q=1')
   const response = await fetch(server.url + path, {
     method,
     headers: { authorization: `Bearer ${env.ADMIN_TOKEN}` },

@@ -1,5 +1,7 @@
 import { randomBytes } from 'node:crypto'
-import { cli } from '../../support/cli.ts'
+import { join } from 'node:path'
+import { cli, scratchFolder } from '../../support/cli.ts'
+import { freshDatabase } from '../../support/database.ts'
 import { untilIdle } from '../commands.ts'
 import { keysOf } from './keys.ts'
 
@@ -30,6 +32,10 @@ export async function readOutputs({ db, env, sandbox, server, unitId, eventId })
   await run('report')
   // The other reports are printed by the same code, and are read one by one through /api.
   await run('report rent_roll')
+  await run('digest')
+  const backup = join(scratchFolder(), 'mirror.backup')
+  await run('backup', [backup])
+  await run('restore', [backup], { DATABASE_URL: (await freshDatabase()).url })
   await run('sql', ['select 1 as one'])
   // Roles belong to the whole server, which other tests share.
   await run('reader', [`reader_${randomBytes(6).toString('hex')}`])

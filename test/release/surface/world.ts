@@ -32,5 +32,6 @@ export async function startWorld() {
   const delivery = sandbox.event('unit.updated', 'units', unit.id)
   expect(await sandbox.deliver(delivery, `${server.url}/webhooks/stora`, WEBHOOK_SECRET)).toEqual([200])
   await untilIdle(db)
-  return { db, env, sandbox, server, unitId: unit.id, eventId: delivery.event.id }
+  const [letUnit] = await db.sql`select unit_id, customer_id from reports.rent_roll order by balance desc nulls last`
+  return { db, env, sandbox, server, letUnit, unitId: unit.id, eventId: delivery.event.id }
 }
