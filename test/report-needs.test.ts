@@ -44,6 +44,8 @@ async function bothVendors() {
 
 async function rowsOf(sql, { name }) {
   const rows = await sql.unsafe(`select to_jsonb(r) as row from reports.${name} r`)
+  // A sentence does without the customer's name while that is not mirrored.
+  for (const { row } of rows) row.detail &&= row.detail.replace(row.customer_name ?? /a customer/i, 'someone')
   const keyOf = (row) => ['connection_id', 'site_id', ...(KEYS[name] ?? [])].map((key) => row[key]).join(' ')
   return new Map(rows.map(({ row }) => [keyOf(row), row]))
 }

@@ -58,7 +58,9 @@ select
   case when known ? 'past_prices' then o.estimated end as estimated_rentals,
   case when known ? 'past_prices' then o.unknown_rent end as unknown_rent_rentals,
   case when known ?& '{past_prices,unit_types}' then o.unmeasured end as unmeasured_rentals,
-  case when known ? 'past_prices' then o.unknown_tax end as unknown_tax_rentals
+  case when known ? 'past_prices' then o.unknown_tax end as unknown_tax_rentals,
+  case when known ? 'units' then stock.units::int end as site_units,
+  case when known ? 'areas' then round(stock.area, 2) end as site_area
 from reports_base.occupancy_months o
 left join reports_base.stock_by_month stock on (stock.connection_id, stock.site_id) = (o.connection_id, o.site_id)
   and stock.first_month <= o.month and o.month < stock.end_month
@@ -81,7 +83,9 @@ call reports_base.describe('{reports.occupancy_by_month}',
   'estimated_rentals', 'Rentals with neither an invoice nor history for that time. They have the earliest price held.',
   'unknown_rent_rentals', 'Rentals with an unknown billing period or a line with no price. What is unknown adds no '
     'rent.',
-  'unmeasured_rentals', 'Rentals whose units have no usable area. They add rent but no area.');
+  'unmeasured_rentals', 'Rentals whose units have no usable area. They add rent but no area.',
+  'site_units', 'The stock that unit_pct divides by. A site with two currencies has it on both rows, so count it once.',
+  'site_area', 'The area of that stock, in square feet. Count it once for a site too.');
 
 create or replace view reports.protection as
 select

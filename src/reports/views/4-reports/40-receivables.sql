@@ -30,7 +30,9 @@ select
   p.email, p.phone,
   case when known ? 'invoices' then reports_base.major(undated, b.currency) end as undated,
   case when known ? 'debts' then unknown_invoices end as unknown_invoices,
-  case when known ? 'debts' then reports_base.major(unknown_status_balance, b.currency) end as unknown_status_balance
+  case when known ? 'debts' then reports_base.major(unknown_status_balance, b.currency) end as unknown_status_balance,
+  case when known ? 'invoices'
+    then reports_base.major(days_31_60 + days_61_90 + days_91_plus, b.currency) end as balance_over_30
 from bands b
 left join reports_base.named_sites s using (connection_id, site_id)
 left join reports_base.customers p using (connection_id, customer_id)
@@ -54,4 +56,5 @@ call reports_base.describe('{reports.aged_receivables}',
   'phone', 'The customer''s phone number.',
   'undated', 'What is owed with no date from which to age it.',
   'unknown_invoices', 'Invoices with an unknown status, or with amounts that cannot be right. They are not in balance.',
-  'unknown_status_balance', 'What those invoices show as unpaid.');
+  'unknown_status_balance', 'What those invoices show as unpaid.',
+  'balance_over_30', 'What has been owed for over 30 days: the three older bands together.');
