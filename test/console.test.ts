@@ -26,12 +26,12 @@ test("an owner's morning in Chromium", async (context) => {
     'select round(100.0 * sum(occupied_units) / sum(units), 1) from reports.occupancy',
   )
   const mrr = await world.value(`select to_char(sum(mrr), 'FM999,999') from reports.mrr`)
-  expect((await page.locator('.figure').allTextContents()).slice(0, 2)).toEqual([`${occupancy}%`, `£${mrr}`])
+  expect((await page.locator('.figure').allTextContents()).slice(3, 5)).toEqual([`${occupancy}%`, `£${mrr}`])
   expect(await page.textContent('.heading')).toContain('Up to date')
   const drawn = await page.$$eval('canvas', (all) =>
     all.map((canvas) => canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.some(Boolean)),
   )
-  expect(drawn).toEqual([true, true, true, true, true])
+  expect(drawn).toEqual(Array(6).fill(true))
   await page.setViewportSize({ width: 360, height: 700 })
   const fitsPhone = () => page.evaluate('document.documentElement.scrollWidth <= innerWidth')
   await expect.poll(fitsPhone).toBe(true)

@@ -12,11 +12,13 @@
     backgroundColor: colours.map(colour),
     borderRadius: 3,
     maxBarThickness: 56,
-    pointRadius: values.length > 30 ? 0 : 2.5,
+    // A point between two gaps has no line to show it.
+    pointRadius: ({ dataIndex: at }) =>
+      values.length > 30 && Number.isFinite(values[at - 1] ?? values[at + 1]) ? 0 : 2.5,
   })
 
   for (const canvas of document.querySelectorAll('canvas[data-chart]')) {
-    const { type, labels, series, axis } = JSON.parse(canvas.dataset.chart)
+    const { type, stacked, labels, series, axis } = JSON.parse(canvas.dataset.chart)
     const ticks = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 4, ...axis })
     new Chart(canvas, {
       type,
@@ -31,8 +33,9 @@
         interaction: { mode: 'index', intersect: false },
         elements: { line: { borderWidth: 2 } },
         scales: {
-          x: { grid: { display: false }, ticks: { maxRotation: 0, maxTicksLimit: 7, autoSkipPadding: 8 } },
+          x: { stacked, grid: { display: false }, ticks: { maxRotation: 0, maxTicksLimit: 7, autoSkipPadding: 8 } },
           y: {
+            stacked,
             border: { display: false },
             grid: { color: colour('line') },
             ticks: { maxTicksLimit: 5, precision: 0, callback: (value) => ticks.format(value) },

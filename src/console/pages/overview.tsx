@@ -9,10 +9,19 @@ import { link } from '../links.ts'
 import { Heading, NoConnection } from '../parts/blocks.tsx'
 import { Caveats, Freshness } from '../parts/freshness.tsx'
 import { type PageContext, render } from '../parts/layout.tsx'
+import { MoneyToActOn } from '../parts/money-to-act-on.tsx'
 import { Exceptions, Sites } from '../parts/overview-tables.tsx'
 import { ScopeMenu } from '../parts/scope-menu.tsx'
 import { type Figures, Tiles } from '../parts/tiles.tsx'
-import { ArrearsByAge, Moves, MrrTrend, OccupancyTrend, Revenue } from '../parts/trends.tsx'
+import {
+  ArrearsByAge,
+  ArrearsTrend,
+  DailyOccupancy,
+  Moves,
+  MrrTrend,
+  OccupancyTrend,
+  Revenue,
+} from '../parts/trends.tsx'
 
 const FRAME = { title: 'Overview', section: 'Overview' } as const
 
@@ -28,6 +37,8 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
     knows: (subjects, place) =>
       !unread.some((list) => subjects.includes(list.subject) && (!place || covers(list, place))),
     reportLink: (name) => link(`/reports/${name}`, scope),
+    listLink: ({ report, name, amount }) =>
+      link(`/reports/${report}`, { ...scope, only: name, sort: amount, order: 'desc' }),
   }
   return render(
     c,
@@ -38,17 +49,20 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
         <ScopeMenu scope={scope} connections={all.map(({ id }) => id)} sites={sites} link={(to) => link('/', to)} />
       </Heading>
       <Caveats statuses={statuses} notices={notices} />
+      <MoneyToActOn {...figures} />
       <Tiles {...figures} />
-      <div class="columns">
+      <div class="columns trends">
         <OccupancyTrend {...figures} />
         <MrrTrend {...figures} />
-        <Exceptions {...figures} />
+        <ArrearsTrend {...figures} />
         <ArrearsByAge {...figures} />
       </div>
       <Sites {...figures} />
-      <div class="columns">
+      <div class="columns trends">
+        <Exceptions {...figures} />
         <Moves {...figures} />
         <Revenue {...figures} />
+        <DailyOccupancy {...figures} />
       </div>
     </>,
   )

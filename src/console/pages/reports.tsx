@@ -1,24 +1,34 @@
+import { z } from 'zod'
 import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
-import { chooseReport, pagedReportInput, pageOfReport, type ReportInput, reportKey } from '../../queries/reports.ts'
+import { monthEnd, todayIn } from '../../queries/periods.ts'
+import { REPORT_CHARTS } from '../../queries/report-charts.ts'
+import { type ChosenReport, chooseReport, pagedReportInput, pageOfReport, reportKey } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
-import { REPORTS } from '../../reports/catalogue.ts'
-import { type Column, columnLabel, isNumeric } from '../../reports/columns.ts'
+import { findReport, REPORTS } from '../../reports/catalogue.ts'
 import { number } from '../../support/display.ts'
-import { cellText, type Row, shownColumns } from '../columns.ts'
+import { type Row, shownColumns } from '../columns.ts'
 import { link } from '../links.ts'
-import { Empty, Heading, NoConnection, Pager, Table } from '../parts/blocks.tsx'
+import { Empty, Heading, NoConnection, Pager } from '../parts/blocks.tsx'
 import { Caveats } from '../parts/freshness.tsx'
 import { type Markup, type Page, type PageContext, render } from '../parts/layout.tsx'
+import { reportSummary } from '../parts/report-summary.tsx'
+import { ReportTable } from '../parts/report-table.tsx'
 import { ScopeMenu } from '../parts/scope-menu.tsx'
+
+const futureInput = z.object({ future: z.literal('yes', 'must be yes').optional() })
 
 export function cataloguePage(c: PageContext): Page {
   return render(
     c,
     { title: 'Reports', section: 'Reports' },
     <>
-      <Heading title="Reports" note="Each can be sorted, narrowed to a site and downloaded. Each is also a SQL view." />
+      <Heading title="Reports" note="Each can be sorted, narrowed to a site and downloaded. Each is also a SQL view.">
+        <a class="button primary" href="/reports/all/xlsx">
+          Download the month-end pack
+        </a>
+      </Heading>
       <div class="catalogue">
         {REPORTS.map(({ name, title, summary }) => (
           <a class="card tile" href={`/reports/${name}`}>
@@ -31,67 +41,24 @@ export function cataloguePage(c: PageContext): Page {
   )
 }
 
-function SortHeader({ column, path, input }: { column: Column; path: string; input: ReportInput }): Markup {
-  const sorted = input.sort === column.name
-  const descending = input.order === 'desc'
-  // People look first for the largest figures, and for names from A.
-  const order = (sorted ? !descending : isNumeric(column)) ? 'desc' : 'asc'
-  return (
-    <th
-      class={isNumeric(column) ? 'number' : undefined}
-      aria-sort={sorted ? (descending ? 'descending' : 'ascending') : undefined}
-    >
-      <a href={link(path, { ...input, sort: column.name, order })}>{columnLabel(column.name)}</a>
-    </th>
-  )
+async function readRows(services: Services, chosen: ChosenReport, page: number, signal: AbortSignal): Promise<Row[]> {
+  const found: Row[] = []
+  for await (const { columns, rows } of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, signal)) {
+    found.push(...rows.map((row) => Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])) as Row))
+  }
+  return found
 }
 
-export async function reportPage(c: PageContext, services: Services): Promise<Response> {
-  const { page, ...input } = parseInput(pagedReportInput, c.req.query())
-  const statuses = await readStatus(services.sql)
-  const chosen = await chooseReport(services.sql, parseInput(reportKey, c.req.param()).name, input, statuses)
-  const { report, definition, assessment } = chosen
-  const found: Row[] = []
-  for await (const batch of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, untilClosed(c.env.outgoing))) {
-    found.push(
-      ...batch.rows.map((row) => Object.fromEntries(batch.columns.map(({ name }, i) => [name, row[i]])) as Row),
-    )
-  }
-  const rows = found.slice(0, PAGE_SIZE)
-  const path = `/reports/${report.name}`
-  const columns = shownColumns(chosen.columns, statuses.length > 1)
-  const zones = new Map(statuses.map((status) => [status.id, status.time_zone]))
-  const before = (page - 1) * PAGE_SIZE
-  const table = (
-    <div class="card">
-      <Table
-        label={report.title}
-        head={columns.map((column) => <SortHeader column={column} path={path} input={input} />)}
-      >
-        {rows.map((row) => (
-          <tr>
-            {columns.map((column) => (
-              <td class={isNumeric(column) ? 'number' : column.name === 'detail' ? 'prose' : undefined}>
-                {cellText(row, column, zones.get(row.connection_id ?? ''))}
-              </td>
-            ))}
-          </tr>
-        ))}
-      </Table>
-      <Pager
-        page={page}
-        more={found.length > PAGE_SIZE}
-        link={(target) => link(path, { ...input, page: target })}
-        summary={`Rows ${number(before + 1)} to ${number(before + rows.length)}`}
-      />
-    </div>
-  )
-  const empty = (
+function NoRows({ chosen, page, path }: { chosen: ChosenReport; page: number; path: string }): Markup {
+  const { connection, site, only, from, to } = chosen.options
+  const isBackwards = chosen.report.period && from && to && from > to
+  const nothing = chosen.assessment.complete ? 'Nothing to report' : 'Not known yet'
+  return (
     <div class="card">
       <Empty
-        title={page > 1 ? 'The report has fewer pages' : assessment.complete ? 'Nothing to report' : 'Not known yet'}
+        title={isBackwards ? 'The period ends before it begins' : page > 1 ? 'The report has fewer pages' : nothing}
       >
-        {page > 1 || input.connection || input.site ? (
+        {page > 1 || connection || site || only || from ? (
           <a href={path}>Show it from the start, for all sites</a>
         ) : (
           <a href="/sync">If you expected rows, check that the mirror is filled</a>
@@ -99,28 +66,79 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
       </Empty>
     </div>
   )
+}
+
+export async function reportPage(c: PageContext, services: Services): Promise<Response> {
+  const { name } = parseInput(reportKey, c.req.param())
+  const { page, ...input } = parseInput(pagedReportInput, c.req.query())
+  const { future } = parseInput(futureInput, c.req.query())
+  const { from, to, ...kept } = input
+  const all = await readStatus(services.sql)
+  const statuses = all.filter(({ id }) => id === (input.connection ?? id))
+  const today = todayIn(statuses.map((status) => status.time_zone))
+  const present = monthEnd(today.latest)
+  const stopsAtPresent = findReport(name)?.period === 'month' && !future && (from ?? present) <= present
+  // The downloads get this too, so that they hold the rows that are shown.
+  const query = { ...input, to: to ?? (stopsAtPresent ? present : undefined) }
+  const chosen = await chooseReport(services.sql, name, query, all)
+  const { report, definition, assessment, options } = chosen
+  const path = `/reports/${report.name}`
+  const here = (changes: object): string => link(path, { ...input, future, ...changes })
+
+  const signal = untilClosed(c.env.outgoing)
+  const [found, summary] = await Promise.all([
+    readRows(services, chosen, page, signal),
+    all.length > 0 &&
+      reportSummary({ sql: services.reports, chosen, signal, path, period: { from, to, future }, kept, today }),
+  ])
+  const rows = found.slice(0, PAGE_SIZE)
+  const before = (page - 1) * PAGE_SIZE
+  const { title, summary: note } = options.only ?? report
+  const table = (
+    <div class="card">
+      <ReportTable
+        label={title}
+        columns={shownColumns(chosen.columns, all.length > 1, options.only?.amount)}
+        rows={rows}
+        zones={new Map(all.map((status) => [status.id, status.time_zone]))}
+        sorting={input}
+        sortLink={here}
+      />
+      <Pager
+        page={page}
+        more={found.length > PAGE_SIZE}
+        link={(target) => here({ page: target })}
+        summary={`Rows ${number(before + 1)} to ${number(before + rows.length)}`}
+      />
+    </div>
+  )
   return render(
     c,
-    { title: report.title, section: 'Reports' },
+    { title, section: 'Reports', charts: report.name in REPORT_CHARTS },
     <>
-      <Heading title={report.title} note={report.summary}>
+      <Heading title={title} note={note}>
         <ScopeMenu
           scope={input}
-          connections={[...zones.keys()]}
+          connections={all.map(({ id }) => id)}
           sites={report.bySite ? chosen.sites : []}
-          link={(scope) => link(path, { ...input, ...scope })}
+          link={here}
         />
-        <a class="button primary" href={link(`${path}/csv`, input)}>
+        <a class="button" href={link(`${path}/csv`, query)}>
           Download CSV
         </a>
+        <a class="button primary" href={link(`${path}/xlsx`, query)}>
+          Download Excel
+        </a>
       </Heading>
-      <Caveats statuses={statuses.filter(({ id }) => id === (input.connection ?? id))} notices={assessment.notices} />
-      {rows.length > 0 ? table : statuses.length > 0 ? empty : <NoConnection />}
+      <Caveats statuses={statuses} notices={assessment.notices} />
+      {summary}
+      {rows.length > 0 ? table : all.length > 0 ? <NoRows chosen={chosen} page={page} path={path} /> : <NoConnection />}
       <details class="definition">
         <summary>How it is worked out</summary>
         <p>{definition}</p>
         <p>
-          A dash is a value that is not known. In SQL this is <code>reports.{report.name}</code>.
+          A dash is a value that is not known. In SQL this is <code>reports.{report.name}</code>
+          {options.only && <code> where {options.only.where}</code>}.
         </p>
       </details>
     </>,

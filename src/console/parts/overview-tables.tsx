@@ -1,5 +1,6 @@
 import type { Overview } from '../../queries/overview-schema.ts'
 import { exceptionLabel } from '../../reports/columns.ts'
+import { SHORTLISTS } from '../../reports/shortlists.ts'
 import { groupBy } from '../../support/collections.ts'
 import { DASH, money, number, percent } from '../../support/display.ts'
 import { link } from '../links.ts'
@@ -15,7 +16,7 @@ function headers(first: string, figures: string[]): Markup[] {
   return [<th>{first}</th>, ...figures.map((label) => <th class="number">{label}</th>)]
 }
 
-export function Exceptions({ exceptions, knows, reportLink }: Figures): Markup {
+export function Exceptions({ exceptions, knows, reportLink, listLink }: Figures): Markup {
   const complete = knows(EXCEPTION_CHECKS)
   return (
     <Card
@@ -30,9 +31,10 @@ export function Exceptions({ exceptions, knows, reportLink }: Figures): Markup {
         <Table label="Exceptions by kind" head={headers('What is wrong', ['Cases', 'At stake'])}>
           {[...groupBy(exceptions, (row) => row.kind)].map(([kind, rows]) => {
             const amounts = rows.filter((row) => row.amount !== null)
+            const list = SHORTLISTS.find(({ name }) => name === kind)
             return (
               <tr class="wraps">
-                <td>{exceptionLabel(kind)}</td>
+                <td>{list ? <a href={listLink(list)}>{list.title}</a> : exceptionLabel(kind)}</td>
                 <td class="number">{number(rows.reduce((sum, row) => sum + row.count, 0))}</td>
                 <td class="number">
                   {amounts.length === 0

@@ -1,20 +1,26 @@
 import type { Child } from 'hono/jsx'
-import type { Overview } from '../../queries/overview-schema.ts'
+import type { Change, Overview } from '../../queries/overview-schema.ts'
 import type { Subject } from '../../reports/catalogue.ts'
+import type { Shortlist } from '../../reports/shortlists.ts'
+import { groupBy } from '../../support/collections.ts'
 import { DASH, money, number, percent } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
+import { Changes, HowChangesAreWorkedOut } from './changes.tsx'
 import type { Markup } from './layout.tsx'
 
 export interface Figures extends Overview {
   /** Whether these have been read, at one site or at all that are shown, so that no rows means none. */
   knows(subjects: Subject[], place?: { connection_id: string | null; site_id: string | null }): boolean
   reportLink(name: string): string
+  listLink(list: Shortlist): string
 }
+
+export type Note = string | false
 
 /** What it takes to find every exception. Names and list prices only describe them. */
 export const EXCEPTION_CHECKS: Subject[] = ['unit_rents', 'debts', 'orders']
 
-function Tile(props: { label: string; href: string; children: Child }): Markup {
+export function Tile(props: { label: string; href: string; children: Child }): Markup {
   return (
     <a class="card tile" href={props.href}>
       <span class="label">{props.label}</span>
@@ -23,20 +29,26 @@ function Tile(props: { label: string; href: string; children: Child }): Markup {
   )
 }
 
-function Figure({ value, notes = [] }: { value: string; notes?: (string | false)[] }): Markup {
+export function Figure(props: { value: string; notes?: Note[]; changes?: Change[] }): Markup {
+  const { value, notes = [], changes = [] } = props
   return (
     <>
       <span class="figure">{value}</span>
       {notes.map((note) => note && <small>{note}</small>)}
+      <Changes changes={changes} />
     </>
   )
 }
 
-function NotKnown(): Markup {
+export function NotKnown(): Markup {
   return <Figure value={DASH} notes={['Not known until its lists are read']} />
 }
 
-function OccupancyFigure({ occupancy, knows }: Figures): Markup {
+function changesIn(changes: Change[], figure: Change['figure'], currency: string | null): Change[] {
+  return changes.filter((change) => change.figure === figure && change.currency === currency)
+}
+
+function OccupancyFigure({ occupancy, changes, knows }: Figures): Markup {
   if (!knows(['units'])) return <NotKnown />
   const all = occupancy.find((row) => row.is_portfolio)
   if (!all?.units) return <Figure value={DASH} notes={['No units in the mirror']} />
@@ -46,51 +58,59 @@ function OccupancyFigure({ occupancy, knows }: Figures): Markup {
     `${number(all.occupied_units)} of ${counted(all.units, 'unit')} let`,
     `${percent(all.area_occupancy_pct)} by area${byRent}`,
   ]
-  return <Figure value={percent(all.unit_occupancy_pct)} notes={notes} />
+  return (
+    <Figure
+      value={percent(all.unit_occupancy_pct)}
+      notes={notes}
+      changes={changesIn(changes, 'unit_occupancy', null)}
+    />
+  )
 }
 
-function MrrFigures({ mrr, monthly_mrr, knows }: Figures): Markup {
+function MrrFigures({ mrr, changes, knows }: Figures): Markup {
   if (!knows(['rentals'])) return <NotKnown />
   const totals = mrr.filter((row) => row.is_total && (row.subscriptions !== 0 || row.currency))
   if (totals.length === 0) return <Figure value={DASH} />
   return (
     <>
       {totals.map(({ currency, mrr: total, subscriptions, unknowns, unknown_tax }) => {
-        const { opening = null, closing = null } = monthly_mrr.findLast((row) => row.currency === currency) ?? {}
-        // The movements can cover fewer sites than the total does.
-        const change = opening !== null && closing !== null && closing === total ? closing - opening : null
         const notes = [
           subscriptions === null
             ? 'A month, without tax'
             : `A month without tax, from ${counted(subscriptions, 'subscription')}`,
-          change !== null &&
-            (change === 0
-              ? 'No change this month'
-              : `${change > 0 ? 'Up' : 'Down'} ${money(Math.abs(change), currency, 'whole')} this month`),
           unknowns > 0 && `Leaves out ${counted(unknowns, 'unknown amount')}`,
           unknown_tax > 0 &&
             `No invoice shows the tax of ${counted(unknown_tax, 'subscription')}, so it may be included`,
         ]
-        return <Figure value={money(total, currency, 'whole')} notes={notes} />
+        return (
+          <Figure value={money(total, currency, 'whole')} notes={notes} changes={changesIn(changes, 'mrr', currency)} />
+        )
       })}
     </>
   )
 }
 
-function ArrearsFigures({ arrears, knows }: Figures): Markup {
+function ArrearsFigures({ arrears, changes, knows }: Figures): Markup {
   if (!knows(['debts'])) return <NotKnown />
   const totals = arrears.filter((row) => row.is_total)
-  if (totals.length === 0) return <Figure value="None" />
+  const cleared = changes.filter(
+    ({ figure, currency, change }) =>
+      figure === 'arrears' && change !== 0 && !totals.some((row) => row.currency === currency),
+  )
   return (
     <>
-      {totals.map(({ currency, balance, over_30_days, customers, unknowns }) => {
+      {totals.map(({ currency, balance, customers, unknowns }) => {
         const notes = [
           customers !== null && `Owed by ${counted(customers, 'customer')}`,
-          `${money(over_30_days, currency, 'whole')} is over 30 days old`,
           unknowns !== null && unknowns > 0 && `Leaves out ${counted(unknowns, 'unclear invoice')}`,
         ]
-        return <Figure value={money(balance, currency, 'whole')} notes={notes} />
+        const own = changesIn(changes, 'arrears', currency)
+        return <Figure value={money(balance, currency, 'whole')} notes={notes} changes={own} />
       })}
+      {[...groupBy(cleared, (change) => change.currency)].map(([currency, own]) => (
+        <Figure value={money(0, currency, 'whole')} changes={own} />
+      ))}
+      {totals.length + cleared.length === 0 && <Figure value="None" />}
     </>
   )
 }
@@ -104,21 +124,25 @@ function ExceptionsFigure({ exceptions, knows }: Figures): Markup {
 }
 
 export function Tiles(figures: Figures): Markup {
-  const { reportLink } = figures
+  const { reportLink, changes } = figures
   return (
-    <div class="tiles">
-      <Tile label="Unit occupancy" href={reportLink('occupancy')}>
-        <OccupancyFigure {...figures} />
-      </Tile>
-      <Tile label="Recurring revenue" href={reportLink('mrr')}>
-        <MrrFigures {...figures} />
-      </Tile>
-      <Tile label="Arrears" href={reportLink('aged_receivables')}>
-        <ArrearsFigures {...figures} />
-      </Tile>
-      <Tile label="Exceptions" href={reportLink('exceptions')}>
-        <ExceptionsFigure {...figures} />
-      </Tile>
-    </div>
+    <section class="figures">
+      <h2>The business today</h2>
+      <div class="tiles">
+        <Tile label="Unit occupancy" href={reportLink('occupancy')}>
+          <OccupancyFigure {...figures} />
+        </Tile>
+        <Tile label="Recurring revenue" href={reportLink('mrr')}>
+          <MrrFigures {...figures} />
+        </Tile>
+        <Tile label="Arrears" href={reportLink('aged_receivables')}>
+          <ArrearsFigures {...figures} />
+        </Tile>
+        <Tile label="Exceptions" href={reportLink('exceptions')}>
+          <ExceptionsFigure {...figures} />
+        </Tile>
+      </div>
+      <HowChangesAreWorkedOut changes={changes} />
+    </section>
   )
 }
