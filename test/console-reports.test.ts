@@ -141,7 +141,6 @@ async function periodsAndCharts({ web }) {
   expect(chosen).toContain('<input type="hidden" name="sort" value="rent"/>')
   // 4 of 8, and then 1 of 2 more. North's stock counts once, though each currency has a row.
   expect(column(tableOf(chosen, 'Figures: Occupancy at month end'), 'Unit occupancy')).toEqual(['50.0%', '50.0%'])
-  expect(await web.text(`/reports/protection?from=${monthsAgo(1)}&to=${monthsAgo(5)}`)).toContain('ends before')
   expect((await web.get('/reports/protection?from=2026-02-30')).status).toBe(400)
   expect(await web.text('/reports/rent_rises')).toMatch(/^(?!.*<canvas).*type="date"/s)
   expect(await web.text('/reports/rent_roll')).not.toContain('aria-label="Period"')
@@ -180,7 +179,7 @@ async function namesAndWords({ world, web, spread, gone }) {
     ])
     expect(column(linksOf(html), 'href'), name).toEqual(expect.arrayContaining(wanted))
     const cells = tableOf(html, title).flatMap(Object.entries)
-    const raw = cells.filter(([head, text]) => !/ID$|^Filter$/.test(head) && /^[a-z]+(_[a-z]+)+$|^\d\d:\d\d/.test(text))
+    const raw = cells.filter(([head, text]) => !head.endsWith('ID') && /^[a-z]+(_[a-z]+)+$|^\d\d:\d\d/.test(text))
     expect(raw, name).toEqual([])
   }
 

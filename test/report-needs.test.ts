@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { expect, test } from 'vitest'
 import { REPORTS } from '../src/reports/catalogue.ts'
 import { cli } from './support/cli.ts'
@@ -83,7 +84,9 @@ function wrongFigures(before, after, list, { needs }) {
     if (!was) return [`${key} is a new row`]
     if (!is) return isOwn(was) ? [] : [`${key} is gone`]
     const compared = Object.keys(is).filter((name) => !(lacksTaxes && isOwn(is) && NET_OF_TAX.test(name)))
-    const differing = compared.filter((name) => is[name] !== was[name] && !(isOwn(is) && is[name] === null))
+    const differing = compared.filter(
+      (name) => !isDeepStrictEqual(is[name], was[name]) && !(isOwn(is) && is[name] === null),
+    )
     return differing.map((name) => `${key}: ${name} is ${is[name]}, not ${was[name]}`)
   })
 }

@@ -18,6 +18,7 @@ const CODES: Record<string, Record<string, string>> = {
   },
   resource: {},
   state: {},
+  filter: {},
   strategy: {
     filter: 'Asks for changes',
     sort: 'Newest first',

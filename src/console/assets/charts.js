@@ -33,7 +33,12 @@
         interaction: { mode: 'index', intersect: false },
         elements: { line: { borderWidth: 2 } },
         scales: {
-          x: { stacked, grid: { display: false }, ticks: { maxRotation: 0, maxTicksLimit: 7, autoSkipPadding: 8 } },
+          x: {
+            stacked,
+            offset: type === 'bar' || labels.length === 1,
+            grid: { display: false },
+            ticks: { maxRotation: 0, maxTicksLimit: 7, autoSkipPadding: 8 },
+          },
           y: {
             stacked,
             border: { display: false },

@@ -50,14 +50,11 @@ async function readRows(services: Services, chosen: ChosenReport, page: number, 
 }
 
 function NoRows({ chosen, page, path }: { chosen: ChosenReport; page: number; path: string }): Markup {
-  const { connection, site, only, from, to } = chosen.options
-  const isBackwards = chosen.report.period && from && to && from > to
+  const { connection, site, only, from } = chosen.options
   const nothing = chosen.assessment.complete ? 'Nothing to report' : 'Not known yet'
   return (
     <div class="card">
-      <Empty
-        title={isBackwards ? 'The period ends before it begins' : page > 1 ? 'The report has fewer pages' : nothing}
-      >
+      <Empty title={page > 1 ? 'The report has fewer pages' : nothing}>
         {page > 1 || connection || site || only || from ? (
           <a href={path}>Show it from the start, for all sites</a>
         ) : (

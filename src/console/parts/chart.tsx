@@ -52,7 +52,7 @@ export interface ChartProps {
 const isKnown = ({ values }: Series): boolean => values.some((value) => value !== null)
 
 /** Drawn by assets/charts.js, with the same figures as a table for those who cannot see it or want the digits. */
-export function Chart({ title, across = 'Month', note, ...chart }: ChartProps): Markup {
+export function Chart({ title, across = 'Date', note, ...chart }: ChartProps): Markup {
   // Bare axes, or a legend with nothing drawn, would look like a row of noughts.
   const known = chart.series.filter(isKnown)
   if (known.length === 0) return <Empty title="Not known yet">Not everything has been read from the vendor.</Empty>

@@ -57,16 +57,18 @@ export function PeriodPicker({ unit, path, kept, period, today, held, until }: P
     ) : (
       <input type="date" name={name} value={period[name]} max="9999-12-31" />
     )
-  const isCurrent = ({ from, to, future }: Period): boolean =>
-    from === period.from && to === period.to && future === period.future
+  const choices = presets(unit, today)
+  // In December, two of them are the same period.
+  const [current] =
+    choices.findLast(([, { from, to }]) => from === period.from && to === period.to && !period.future) ?? []
   const hidesFuture = !period.to && until !== undefined && last > until
   const hidesUndated = held.includes(null) && Boolean(period.from ?? until)
   return (
     <section class="card period" aria-label="Period">
       <ul class="presets">
-        {presets(unit, today).map(([label, target]) => (
+        {choices.map(([label, target]) => (
           <li>
-            <a href={link(path, { ...kept, ...target })} aria-current={isCurrent(target) ? 'true' : undefined}>
+            <a href={link(path, { ...kept, ...target })} aria-current={label === current ? 'true' : undefined}>
               {label}
             </a>
           </li>

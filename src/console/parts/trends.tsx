@@ -43,7 +43,7 @@ type TrendProps = ChartProps & { title: string; href: string; more: string }
 function Trend({ href, more, ...chart }: TrendProps): Markup {
   return (
     <Card title={chart.title} aside={<a href={href}>{more}</a>}>
-      <Chart {...chart} />
+      <Chart across="Month" {...chart} />
     </Card>
   )
 }
@@ -107,7 +107,7 @@ export function MrrTrend({ monthly_mrr, monthly_rent, reportLink }: Figures): Ma
     const showsRent = rents.some((rent, index) => rent !== null && isUnrecorded[index])
     const notes = [
       'Before coupons and tax.',
-      isUnrecorded.includes(true) && `MRR shows no price change before ${calendarDate(begins, 'day')}.`,
+      isUnrecorded.includes(true) && `MRR does not show the price rises made before ${calendarDate(begins, 'day')}.`,
       showsRent && 'Rent does, from invoices.',
     ]
     return {
