@@ -36,11 +36,11 @@ export function hasRead({ assessment }: ChosenReport, needs: Subject[]): boolean
 /** `select` reads `chosen`, which the report's own statement fills, so both mean the same by a site. */
 async function summed<Row>(
   sql: Sql,
-  { report, options: { connection, site, only } }: ChosenReport,
+  { report, options: { connection, site, where } }: ChosenReport,
   select: string,
   signal: AbortSignal,
 ): Promise<Row[]> {
-  const { text, values } = reportQuery(report, { connection, site, only })
+  const { text, values } = reportQuery(report, { connection, site, where })
   const whole = `with chosen as (${text}) select coalesce(json_agg(part), '[]') from (${select}) as part`
   let found: Row[] = []
   for await (const { rows } of readOnlyQuery(sql, { text: whole, values, small: true }, signal)) {

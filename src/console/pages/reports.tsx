@@ -6,6 +6,7 @@ import { monthEnd, todayIn } from '../../queries/periods.ts'
 import { REPORT_CHARTS } from '../../queries/report-charts.ts'
 import { type ChosenReport, chooseReport, pagedReportInput, pageOfReport, reportKey } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
+import { chooseShortlist } from '../../queries/shortlists.ts'
 import { findReport, REPORTS } from '../../reports/catalogue.ts'
 import { number } from '../../support/display.ts'
 import { type Row, shownColumns } from '../columns.ts'
@@ -50,12 +51,12 @@ async function readRows(services: Services, chosen: ChosenReport, page: number, 
 }
 
 function NoRows({ chosen, page, path }: { chosen: ChosenReport; page: number; path: string }): Markup {
-  const { connection, site, only, from } = chosen.options
+  const { connection, site, where, from } = chosen.options
   const nothing = chosen.assessment.complete ? 'Nothing to report' : 'Not known yet'
   return (
     <div class="card">
       <Empty title={page > 1 ? 'The report has fewer pages' : nothing}>
-        {page > 1 || connection || site || only || from ? (
+        {page > 1 || connection || site || where || from ? (
           <a href={path}>Show it from the start, for all sites</a>
         ) : (
           <a href="/sync">If you expected rows, check that the mirror is filled</a>
@@ -78,7 +79,8 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   // The downloads get this too, so that they hold the rows that are shown.
   const query = { ...input, to: to ?? (stopsAtPresent ? present : undefined) }
   const chosen = await chooseReport(services.sql, name, query, all)
-  const { report, definition, assessment, options } = chosen
+  const { report, definition, assessment } = chosen
+  const list = chooseShortlist(report, input.only)
   const path = `/reports/${report.name}`
   const here = (changes: object): string => link(path, { ...input, future, ...changes })
 
@@ -86,16 +88,16 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   const [found, summary] = await Promise.all([
     readRows(services, chosen, page, signal),
     all.length > 0 &&
-      reportSummary({ sql: services.reports, chosen, signal, path, period: { from, to, future }, kept, today }),
+      reportSummary({ sql: services.reports, chosen, signal, path, period: { from, to, future }, kept, today }, list),
   ])
   const rows = found.slice(0, PAGE_SIZE)
   const before = (page - 1) * PAGE_SIZE
-  const { title, summary: note } = options.only ?? report
+  const { title, summary: note } = list ?? report
   const table = (
     <div class="card">
       <ReportTable
         label={title}
-        columns={shownColumns(chosen.columns, all.length > 1, options.only?.amount)}
+        columns={shownColumns(chosen.columns, all.length > 1, list?.amount)}
         rows={rows}
         zones={new Map(all.map((status) => [status.id, status.time_zone]))}
         sorting={input}
@@ -135,7 +137,7 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
         <p>{definition}</p>
         <p>
           A dash is a value that is not known. In SQL this is <code>reports.{report.name}</code>
-          {options.only && <code> where {options.only.where}</code>}.
+          {list && <code> where {list.where}</code>}.
         </p>
       </details>
     </>,

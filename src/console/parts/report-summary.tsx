@@ -86,8 +86,7 @@ async function periodSummary({ sql, chosen, signal, today, ...page }: Request): 
   )
 }
 
-export async function reportSummary(request: Request): Promise<Markup | null> {
-  const { report, options } = request.chosen
-  if (options.only) return shortlistSummary(request, options.only)
-  return report.period ? periodSummary(request) : null
+export async function reportSummary(request: Request, list: Shortlist | undefined): Promise<Markup | null> {
+  if (list) return shortlistSummary(request, list)
+  return request.chosen.report.period ? periodSummary(request) : null
 }
