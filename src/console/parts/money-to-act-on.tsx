@@ -20,7 +20,7 @@ function ListTile(props: { list: Shortlist; sums: Sum[]; leftOut: Note[]; figure
   return (
     <Tile label={list.title} href={figures.listLink(list)}>
       {!isKnown && <NotKnown />}
-      {isKnown && sums.length === 0 && <Figure value="None" />}
+      {isKnown && sums.length === 0 && <Figure value="None found" />}
       {isKnown && sums.map(({ currency, amount, notes }) => <Figure value={money(amount, currency)} notes={notes} />)}
       {isKnown && leftOut.map((note) => note && <small>{note}</small>)}
       <span class="opens">See the list</span>
@@ -31,12 +31,18 @@ function ListTile(props: { list: Shortlist; sums: Sum[]; leftOut: Note[]; figure
 const total = <Row,>(rows: Row[], count: (row: Row) => number | null): number =>
   rows.reduce((sum, row) => sum + (count(row) ?? 0), 0)
 
+/** Where no invoice shows the tax, prices stand as stated. */
+function monthly({ mrr }: Figures, currency: string | null): string {
+  const mayHoldTax = mrr.some((row) => row.currency === currency && row.unknown_tax > 0)
+  return mayHoldTax ? 'A month, perhaps with some tax' : 'A month without tax'
+}
+
 function UnbilledRent(figures: Figures): Markup {
   const rows = figures.unbilled_rent
   const unknowns = total(rows, (row) => row.unknowns)
   const sums = rows.map((row) => ({
     ...row,
-    notes: [`A month without tax, from ${counted(row.count ?? 0, 'case')}`],
+    notes: [`${monthly(figures, row.currency)}, from ${counted(row.count ?? 0, 'case')}`],
   }))
   const leftOut = [unknowns > 0 && `The amount leaves out ${counted(unknowns, 'case')} with no list price`]
   return <ListTile list={UNBILLED_RENT} sums={sums} leftOut={leftOut} figures={figures} />
@@ -47,7 +53,7 @@ function RisesDue(figures: Figures): Markup {
   const [scheduled, unsure] = [total(rows, (row) => row.scheduled), total(rows, (row) => row.maybe_scheduled)]
   const sums = rows.map((row) => ({
     ...row,
-    notes: [`A month without tax, if ${counted(row.count ?? 0, 'rent')} rose to the list price`],
+    notes: [`${monthly(figures, row.currency)}, if ${counted(row.count ?? 0, 'rent')} rose to the list price`],
   }))
   const leftOut = [
     scheduled > 0 && `Leaves out ${counted(scheduled, 'rise')} already scheduled`,
