@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { expect, test } from 'vitest'
 import { REPORTS } from '../src/reports/catalogue.ts'
 import { cli } from './support/cli.ts'
@@ -45,6 +46,8 @@ async function bothVendors() {
 
 async function rowsOf(sql, { name }) {
   const rows = await sql.unsafe(`select to_jsonb(r) as row from reports.${name} r`)
+  // A sentence does without the customer's name while that is not mirrored.
+  for (const { row } of rows) row.detail &&= row.detail.replace(row.customer_name ?? /a customer/i, 'someone')
   const keyOf = (row) => ['connection_id', 'site_id', ...(KEYS[name] ?? [])].map((key) => row[key]).join(' ')
   return new Map(rows.map(({ row }) => [keyOf(row), row]))
 }
@@ -82,7 +85,9 @@ function wrongFigures(before, after, list, { needs }) {
     if (!was) return [`${key} is a new row`]
     if (!is) return isOwn(was) ? [] : [`${key} is gone`]
     const compared = Object.keys(is).filter((name) => !(lacksTaxes && isOwn(is) && NET_OF_TAX.test(name)))
-    const differing = compared.filter((name) => is[name] !== was[name] && !(isOwn(is) && is[name] === null))
+    const differing = compared.filter(
+      (name) => !isDeepStrictEqual(is[name], was[name]) && !(isOwn(is) && is[name] === null),
+    )
     return differing.map((name) => `${key}: ${name} is ${is[name]}, not ${was[name]}`)
   })
 }
