@@ -8,11 +8,10 @@ import { packagePath } from '../support/package.ts'
 const own = (name: string): string => packagePath(`src/console/assets/${name}`)
 const chartLibrary = join(dirname(createRequire(import.meta.url).resolve('chart.js')), 'chart.umd.min.js')
 
+const STYLES = ['base', 'layout', 'figures', 'tables', 'periods', 'records']
+
 const ASSETS = new Map([
-  [
-    'console.css',
-    { type: 'text/css', files: ['base.css', 'layout.css', 'figures.css', 'tables.css', 'records.css'].map(own) },
-  ],
+  ['console.css', { type: 'text/css', files: STYLES.map((name) => own(`${name}.css`)) }],
   ['charts.js', { type: 'text/javascript', files: [chartLibrary, own('charts.js')] }],
   ['icon.svg', { type: 'image/svg+xml', files: [own('icon.svg')] }],
 ])

@@ -13,6 +13,7 @@ import { streamed } from './download.ts'
 import { notFound, pageNumber, plainText } from './input.ts'
 import { checkScope, type Site, scopeInput } from './scope.ts'
 import type { Services } from './services.ts'
+import { chooseShortlist, shortlistName } from './shortlists.ts'
 
 export const reportKey = z.object({ name: plainText.describe("The view's name, such as `rent_roll`.") })
 
@@ -21,6 +22,7 @@ const day = z.iso.date('must be a day such as 2026-03-01')
 export const reportInput = scopeInput.extend({
   from: day.optional().describe('The first day, for a report by day or month.'),
   to: day.optional().describe('The last day.'),
+  only: shortlistName,
   sort: plainText.optional().describe("A column's name."),
   order: z.enum(['asc', 'desc'], 'must be asc or desc').optional(),
 })
@@ -63,6 +65,7 @@ export async function chooseReport(
     site,
     from,
     to,
+    where: chooseShortlist(report, input.only)?.where,
     sort: sort ? { column: sort, descending: order === 'desc' } : undefined,
   }
   const sites = await checkScope(sql, input)

@@ -46,6 +46,8 @@ export interface ReportOptions {
   /** The first and the last day, such as 2026-03-01. A month counts if any of its days does. */
   from?: string
   to?: string
+  /** A SQL condition from shortlists.ts, and never a user's text. */
+  where?: string
   sort?: { column: string; descending: boolean }
   limit?: number
   offset?: number
@@ -179,6 +181,7 @@ export function reportQuery(report: Report, options: ReportOptions = {}): Query 
   const conditions: string[] = []
   if (connection !== undefined) conditions.push(`connection_id = ${parameter(connection)}`)
   if (site !== undefined && report.bySite) conditions.push(`${parameter(site)}::text in (site_id, site_name)`)
+  if (options.where) conditions.push(`(${options.where})`)
   if (report.period) {
     const unit = report.period === 'day' ? 'day' : 'month'
     if (from) conditions.push(`${report.period} >= date_trunc('${unit}', ${parameter(from)}::text::timestamp)::date`)

@@ -13,6 +13,8 @@ const LABELS: Record<string, string> = {
   days_31_60: '31–60 days',
   days_61_90: '61–90 days',
   days_91_plus: '91+ days',
+  balance_over_30: 'Over 30 days',
+  site_area: 'Site area, sq ft',
   oldest_days: 'Oldest, days',
   average_stay_days: 'Average stay, days',
   median_stay_days: 'Median stay, days',

@@ -1,9 +1,9 @@
 import type { Customer, Rent } from '../../queries/records/schema.ts'
 import { rentalOn } from '../../queries/records/timeline.ts'
 import { groupBy } from '../../support/collections.ts'
-import { calendarDate, DASH, humanize, isCurrency, money } from '../../support/display.ts'
+import { calendarDate, DASH, humanize } from '../../support/display.ts'
 import { Badge, Card, Heads, Table } from './blocks.tsx'
-import { Chart } from './chart.tsx'
+import { amountsIn, Chart, type Scale, series, titleIn } from './chart.tsx'
 import type { Markup } from './layout.tsx'
 import { dayText, RentNote, rentText, UnitLink } from './records.tsx'
 
@@ -60,18 +60,20 @@ function totalOn(rents: Rent[], day: string): number | null {
   return live.reduce((sum, { monthly_rent }) => sum + Number(monthly_rent), 0)
 }
 
-function RentChart({ rents, today }: { rents: Rent[]; today: string }): Markup | null {
-  const currency = rents[0]?.currency
-  const days = monthEnds(rents, today)
+function RentChart(props: { rents: Rent[]; title: string; scale: Scale; today: string }): Markup | null {
+  const { rents, title, scale } = props
+  const days = monthEnds(rents, props.today)
   const values = days.map((day) => totalOn(rents, day))
   if (values.filter(Boolean).length < 2) return null
-  const texts = values.map((value) => money(value, currency))
+  const labels = days.map((day) => calendarDate(day, 'month'))
   return (
     <Chart
       type="bar"
-      labels={days.map((day) => calendarDate(day, 'month'))}
-      series={[{ label: 'Rent at month end', values, texts, colours: ['series-main'] }]}
-      axis={isCurrency(currency) ? { style: 'currency', currency } : {}}
+      title={title}
+      across="Month"
+      labels={labels}
+      series={[series(title, values, scale)]}
+      axis={scale.axis}
     />
   )
 }
@@ -84,8 +86,13 @@ export function RentOverTime({ found: { rentals, rents }, today }: { found: Cust
   }
   return (
     <Card title="Rent over time">
-      {[...groupBy(rents, (rent) => rent.currency).values()].map((own) => (
-        <RentChart rents={own} today={today} />
+      {[...groupBy(rents, (rent) => rent.currency)].map(([currency, own], _, all) => (
+        <RentChart
+          rents={own}
+          title={titleIn('Rent at month end', currency, all.length)}
+          scale={amountsIn(currency)}
+          today={today}
+        />
       ))}
       <Table label="Rent over time" head={<Heads words={['For', 'From', 'Until']} figures={['Monthly rent']} />}>
         {rents.toReversed().map((rent) => (

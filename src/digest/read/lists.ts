@@ -69,7 +69,7 @@ export function shortened<Row extends Place>(all: Row[]): { count: number; rows:
 export async function readArrears(sql: Sql, books: Books[]): Promise<Arrears> {
   const all = await sql<(Debt & { unknown_invoices: number | null })[]>`
     select connection_id, site_id, site_name, currency, customer_id, customer_name, balance::float8,
-      (days_31_60 + days_61_90 + days_91_plus)::float8 as over_30_days, oldest_days, unknown_invoices
+      balance_over_30::float8 as over_30_days, oldest_days, unknown_invoices
     from reports.aged_receivables where balance > 0 or unknown_invoices > 0
     order by balance desc, connection_id, site_id, customer_id`
   const debts = all.filter(({ balance }) => (balance ?? 0) > 0)
@@ -90,15 +90,12 @@ export async function readExceptions(
   toldKeys: string[],
 ): Promise<{ exceptions: NewExceptions; keys: string[] }> {
   const all = await sql<(Exception & { key: string })[]>`
-    select e.connection_id, site_id, site_name, currency, customer_id, customer_name, kind, record_id, unit_id,
+    select connection_id, site_id, site_name, currency, customer_id, customer_name, kind, record_id, unit_id,
       unit_name, detail, amount::float8,
-      left(encode(sha256(convert_to(json_build_array(e.connection_id, site_id, kind, record_id)::text, 'UTF8')),
+      left(encode(sha256(convert_to(json_build_array(connection_id, site_id, kind, record_id)::text, 'UTF8')),
         'hex'), 24) as key
-    from reports.exceptions e
-    left join lateral (
-      select unit_id, unit_name from reports_facts.units u
-      where (u.connection_id, u.unit_id) = (e.connection_id, e.record_id) limit 1) as unit on true
-    order by amount desc nulls last, kind, e.connection_id, site_id, record_id, detail`
+    from reports.exceptions
+    order by amount desc nulls last, kind, connection_id, site_id, record_id, detail`
   const told = new Set(toldKeys)
   const fresh = all.filter(({ key }) => !told.has(key)).map(({ key: _, ...exception }) => exception)
   const totals = [...groupBy(fresh, (row) => row.kind)]

@@ -46,7 +46,7 @@ const BALANCES = `select currency, case when is_known then coalesce(balance, 0) 
     from (select currency, known from rentals union all select currency, known from invoices) as used group by currency
   ) as used
   cross join lateral (
-    select sum(balance) as balance, sum(days_31_60 + days_61_90 + days_91_plus) as over_30_days,
+    select sum(balance) as balance, sum(balance_over_30) as over_30_days,
       max(oldest_days) as oldest_days, sum(unknown_invoices) as unknown_invoices
     from reports.aged_receivables
     where (connection_id, customer_id) = ($1::text, $2::text) and currency is not distinct from used.currency

@@ -38,7 +38,9 @@ const SELECTS = {
     order by is_held desc, r.since desc, rental_id`,
   rents: RENTS,
   exceptions: `select kind, detail, currency, amount from reports.exceptions
-    where connection_id = $1::text and record_id = any (array(select rental_id from rentals where is_held) || $2::text)
+    where connection_id = $1::text and (unit_id = $2::text
+      or other_units @> jsonb_build_array(jsonb_build_object('id', $2::text))
+      or record_id in (select rental_id from rentals where is_held))
     order by amount desc nulls last, kind, detail`,
 }
 
