@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander'
+import { dayAt, PERIOD_END_RULE, type PeriodEnd } from '../reports/period.ts'
 import { instantMs } from '../sources/fields.ts'
 import { describeError, UsageError } from '../support/errors.ts'
 import type { Parser } from '../support/settings.ts'
@@ -22,4 +23,12 @@ export const pointInTime: Parser<Date> = (text) => {
   const time = instantMs(text) ?? instantMs(`${text}T00:00Z`)
   if (time !== null) return new Date(time)
   throw new UsageError('must be a UTC date (2026-01-31), a time with its offset (2026-01-31T09:00Z) or an age (2h, 7d)')
+}
+
+export function periodEnd(end: PeriodEnd): Parser<string> {
+  return (text) => {
+    const day = dayAt(end, text)
+    if (day === undefined) throw new UsageError(PERIOD_END_RULE)
+    return day
+  }
 }

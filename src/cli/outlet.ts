@@ -5,7 +5,7 @@ import { errorCode } from '../support/errors.ts'
 /** Standard output or standard error. Writing never throws and never waits. */
 export interface Outlet {
   isTTY: boolean
-  write(text: string): void
+  write(text: string | Uint8Array): void
   /** For a log, whose lines are better dropped than piled up in memory behind a reader that has stalled. */
   writeUnlessStalled(text: string): void
   /** Resolves once all that was written has been taken or lost. */
@@ -34,7 +34,7 @@ export function openOutlet(stream: NodeJS.WriteStream & { fd: number }, onFailur
   }
 
   /** Node's own stream for a file takes a write that was cut short for a whole one. */
-  function writeToFile(text: string): void {
+  function writeToFile(text: string | Uint8Array): void {
     try {
       writeFileSync(fd, text)
     } catch (error) {
@@ -42,7 +42,7 @@ export function openOutlet(stream: NodeJS.WriteStream & { fd: number }, onFailur
     }
   }
 
-  function writeToStream(text: string): void {
+  function writeToStream(text: string | Uint8Array): void {
     if (outlet.readerLeft) return
     lastWrite = new Promise((taken) =>
       stream.write(text, (error) => {

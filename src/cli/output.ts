@@ -1,3 +1,4 @@
+import { paragraphs } from '../reports/terminal/wrap.ts'
 import { describeError } from '../support/errors.ts'
 import { printable } from '../support/terminal.ts'
 import { type Outlet, openOutlet } from './outlet.ts'
@@ -25,6 +26,19 @@ export function note(text: string): void {
   stderr.write(`${printable(text, true)}\n`)
 }
 
+/** Undefined unless the output goes to a terminal. One that does not know its size, as under `script`, says 0. */
+export function terminalWidth(): number | undefined {
+  if (!stdout.isTTY) return undefined
+  const stated = Number.parseInt(process.env.COLUMNS ?? '', 10)
+  return process.stdout.columns || (stated > 0 ? stated : 80)
+}
+
+/** Breaks prose between words where it goes to a terminal. */
+export function fitted(text: string, outlet: Outlet = stdout): string {
+  const width = terminalWidth()
+  return width && outlet.isTTY ? paragraphs(printable(text, true), width) : text
+}
+
 export function printJson(value: unknown): void {
   print(JSON.stringify(value, null, 2))
 }
@@ -41,11 +55,11 @@ function takenOrStopped(signal: AbortSignal): Promise<void> {
 }
 
 /** Ends early where the rest would be lost. The command goes on, so that its exit code is still its own. */
-export async function printStream(chunks: AsyncIterable<string>, signal: AbortSignal): Promise<void> {
+export async function printStream(chunks: AsyncIterable<string | Uint8Array>, signal: AbortSignal): Promise<void> {
   for await (const chunk of chunks) {
     signal.throwIfAborted()
     // A terminal would obey control characters that a file should keep.
-    stdout.write(stdout.isTTY ? printable(chunk.replaceAll('\r\n', '\n'), true) : chunk)
+    stdout.write(stdout.isTTY && typeof chunk === 'string' ? printable(chunk.replaceAll('\r\n', '\n'), true) : chunk)
     await takenOrStopped(signal)
     signal.throwIfAborted()
     if (stdout.readerLeft || stdout.failed) return

@@ -9,15 +9,15 @@ import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { JSON_FLAG, printStream } from './output.ts'
 import { DEMO_FLAG, runWithData } from './run.ts'
 
-export interface FormatOptions {
+interface FormatOptions {
   format: Format
   json?: boolean
   demo?: boolean
 }
 
-export function withFormatOptions(command: Command): Command {
+export function withFormatOptions(command: Command, formats: readonly string[] = FORMATS): Command {
   return command
-    .addOption(new Option('--format <format>', 'how to print the rows').choices(FORMATS).default('table'))
+    .addOption(new Option('--format <format>', 'how to print the rows').choices(formats).default('table'))
     .addOption(new Option(...JSON_FLAG).implies({ format: 'json' }))
     .option(...DEMO_FLAG)
 }

@@ -1,8 +1,9 @@
 import type { Command } from 'commander'
 import { allHealthy, type ConnectionStatus, type ResourceHealth, readStatus } from '../health/status.ts'
 import { formatTable } from '../reports/formats.ts'
+import { fitTable, type TableColumn } from '../reports/terminal/fit.ts'
 import { ago, duration } from '../support/words.ts'
-import { JSON_FLAG, print, printJson } from './output.ts'
+import { fitted, JSON_FLAG, print, printJson, terminalWidth } from './output.ts'
 import { DEMO_FLAG, runWithData } from './run.ts'
 
 function resourceRow(health: ResourceHealth): Record<string, string | number | null> {
@@ -19,6 +20,27 @@ function resourceRow(health: ResourceHealth): Record<string, string | number | n
   }
 }
 
+/** The order in which a terminal gets the columns that it has room for. */
+const IMPORTANCE = ['resource', 'state', 'last success', 'pending', 'misfits', 'worst-case staleness', 'strategy']
+
+function say(text: string): void {
+  print(fitted(text))
+}
+
+function resourceTable(resources: ResourceHealth[]): string {
+  const [rows, width] = [resources.map(resourceRow), terminalWidth()]
+  if (!width) return formatTable(rows)
+  const columns = Object.keys(rows[0] ?? {}).map((name): TableColumn => {
+    const rank = IMPORTANCE.indexOf(name)
+    const cells = rows.map((row) => String(row[name] ?? ''))
+    const kind = typeof rows[0]?.[name] === 'number' ? 'number' : rank < 2 ? 'text' : 'whole'
+    return { name, header: name, cells, kind, rank, worth: rank < 2 ? 'essential' : 'useful' }
+  })
+  const { text, leftOut } = fitTable(columns, width)
+  if (leftOut.length === 0) return text
+  return text + fitted(`Not shown: ${leftOut.join(', ')}. Widen the terminal, or add --json.`)
+}
+
 function describe({
   id,
   source,
@@ -30,17 +52,17 @@ function describe({
   endpoint,
   resources,
 }: ConnectionStatus): void {
-  print(`${id} (${source}, ${time_zone}): ${healthy ? 'healthy' : 'needs attention'}`)
-  for (const problem of problems) print(`  ! ${problem}`)
-  print(`  Events: ${events.waiting} waiting, ${events.failed} failed; last received ${ago(events.last_received_at)}`)
-  if (endpoint) print(`  Webhooks: ${[endpoint.state, endpoint.url, endpoint.detail].filter(Boolean).join(' - ')}`)
+  say(`${id} (${source}, ${time_zone}): ${healthy ? 'healthy' : 'needs attention'}`)
+  for (const problem of problems) say(`  ! ${problem}`)
+  say(`  Events: ${events.waiting} waiting, ${events.failed} failed; last received ${ago(events.last_received_at)}`)
+  if (endpoint) say(`  Webhooks: ${[endpoint.state, endpoint.url, endpoint.detail].filter(Boolean).join(' - ')}`)
   const limits = budget.limits.length > 0 ? ` of ${budget.limits.join(', ')}` : ''
-  print(
+  say(
     `  Budget: ${budget.calls_last_minute} calls in the last minute${limits}; ${budget.calls} in all, ${budget.throttled} throttled`,
   )
-  if (resources.length > 0) print(`\n${formatTable(resources.map(resourceRow))}`)
+  if (resources.length > 0) print(`\n${resourceTable(resources)}`)
   const details = new Set(resources.flatMap(({ resource, detail }) => (detail ? `${resource}: ${detail}` : [])))
-  for (const line of details) if (!problems.some((problem) => problem.startsWith(line))) print(line)
+  for (const line of details) if (!problems.some((problem) => problem.startsWith(line))) say(line)
   print()
 }
 
@@ -56,7 +78,7 @@ export function registerStatus(program: Command): void {
         const healthy = allHealthy(connections)
         if (options.json) printJson({ healthy, connections })
         else if (connections.length === 0)
-          print('There is no connection yet. Set STORA_ACCESS_TOKEN, or try `unitmirror demo`.')
+          say('There is no connection yet. Set STORA_ACCESS_TOKEN, or try `unitmirror demo`.')
         else connections.forEach(describe)
         return healthy
       }),

@@ -1,7 +1,7 @@
 import { Hono } from 'hono'
 import { eventKey, replayEvent, replayFailed } from '../queries/events.ts'
 import { parseInput } from '../queries/input.ts'
-import { chooseReport, csvDownload, reportInput, reportKey } from '../queries/reports.ts'
+import { chooseReport, csvDownload, reportInput, reportKey, xlsxDownload } from '../queries/reports.ts'
 import type { Services } from '../queries/services.ts'
 import { connectionKey, syncNow } from '../queries/sync.ts'
 import { eventPath } from './links.ts'
@@ -22,6 +22,9 @@ export function consolePages(services: Services): Hono<ConsoleEnv> {
     const { name } = parseInput(reportKey, c.req.param())
     return csvDownload(c, services, await chooseReport(services.sql, name, parseInput(reportInput, c.req.query())))
   })
+  app.get('/reports/:name/xlsx', (c) =>
+    xlsxDownload(c, services, parseInput(reportKey, c.req.param()).name, parseInput(reportInput, c.req.query())),
+  )
   app.get('/sync', (c) => syncPage(c, services))
   app.post('/sync/:connection', async (c) => {
     await syncNow(services, parseInput(connectionKey, c.req.param()).connection, false)

@@ -17,7 +17,7 @@ export function untilClosed(outgoing: ServerResponse): AbortSignal {
  */
 export async function streamed(
   outgoing: ServerResponse,
-  produce: (signal: AbortSignal) => AsyncGenerator<string>,
+  produce: (signal: AbortSignal) => AsyncGenerator<string | Uint8Array>,
 ): Promise<ReadableStream<Uint8Array>> {
   const signal = untilClosed(outgoing)
   signal.throwIfAborted()
@@ -28,8 +28,11 @@ export async function streamed(
   return new ReadableStream({
     start: (controller) => controller.enqueue(Buffer.from(first.value ?? '')),
     async pull(controller) {
+      // The wait for a workbook's next query is not the client's stall.
+      outgoing.setTimeout(0)
       // A cut connection is the only way left to tell the client that the file is incomplete.
       const next = await chunks.next().catch(() => void outgoing.destroy())
+      outgoing.setTimeout(STALLED_MS)
       if (next?.done) controller.close()
       else if (next) controller.enqueue(Buffer.from(next.value))
     },

@@ -2,25 +2,40 @@ import type { HttpBindings } from '@hono/node-server'
 import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
-import { onlyRow, type Sql } from '../db/client.ts'
+import type { Sql } from '../db/client.ts'
 import { type Assessment, assessNeeds } from '../health/report-needs.ts'
 import type { ConnectionStatus } from '../health/status.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import type { Column } from '../reports/columns.ts'
+import { describeReport, describeReports } from '../reports/describe.ts'
 import { formatBatches } from '../reports/formats.ts'
+import { dayAt, PERIOD_END_RULE, type PeriodEnd, periodFault } from '../reports/period.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
 import { streamed } from './download.ts'
 import { notFound, pageNumber, plainText } from './input.ts'
-import { checkScope, type Site, scopeInput } from './scope.ts'
+import { resolveScope, type Site, scopeInput } from './scope.ts'
 import type { Services } from './services.ts'
+import { planWorkbook, readWorkbook } from './workbook.ts'
+
+export const MEDIA_TYPES = {
+  csv: 'text/csv; charset=utf-8',
+  xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+}
 
 export const reportKey = z.object({ name: plainText.describe("The view's name, such as `rent_roll`.") })
 
-const day = z.iso.date('must be a day such as 2026-03-01')
+function periodEnd(end: PeriodEnd): z.ZodType<string | undefined, string> {
+  return z
+    .string()
+    .refine((text) => dayAt(end, text) !== undefined, PERIOD_END_RULE)
+    .transform((text) => dayAt(end, text))
+}
 
 export const reportInput = scopeInput.extend({
-  from: day.optional().describe('The first day, for a report by day or month.'),
-  to: day.optional().describe('The last day.'),
+  from: periodEnd('from')
+    .optional()
+    .describe('The first month or day, as 2026-03 or 2026-03-01, for a report that has them.'),
+  to: periodEnd('to').optional().describe('The last month or day.'),
   sort: plainText.optional().describe("A column's name."),
   order: z.enum(['asc', 'desc'], 'must be asc or desc').optional(),
 })
@@ -37,43 +52,42 @@ export interface ChosenReport {
   assessment: Assessment
 }
 
+function namedReport(name: string): Report {
+  const report = findReport(name)
+  if (report) return report
+  throw notFound(`There is no report "${name}". Choose from: ${REPORTS.map((r) => r.name).join(', ')}.`)
+}
+
+/** Checks the input against the reports that it is for, and the columns that they have between them. */
+async function optionsFor(
+  sql: Sql,
+  reports: Report[],
+  columns: Column[],
+  input: ReportInput,
+): Promise<Pick<ChosenReport, 'options' | 'sites'>> {
+  const { from, to, sort, order } = input
+  const names = [...new Set(columns.map((column) => column.name))]
+  const fault =
+    sort && !names.includes(sort)
+      ? `There is no column "${sort}" to sort by. Choose from: ${names.join(', ')}.`
+      : periodFault(reports, input, (end) => `\`${end}\``)
+  if (fault) throw new HTTPException(400, { message: fault })
+  const { scope, sites } = await resolveScope(sql, input)
+  const sorting = sort ? { column: sort, descending: order === 'desc' } : undefined
+  return { options: { ...scope, from, to, sort: sorting }, sites }
+}
+
 export async function chooseReport(
   sql: Sql,
   name: string,
   input: ReportInput,
   statuses?: ConnectionStatus[],
 ): Promise<ChosenReport> {
-  const report = findReport(name)
-  if (!report) throw notFound(`There is no report "${name}". Choose from: ${REPORTS.map((r) => r.name).join(', ')}.`)
-  const { definition, columns } = onlyRow(
-    await sql<Pick<ChosenReport, 'definition' | 'columns'>[]>`
-      select obj_description(attrelid, 'pg_class') as definition,
-        json_agg(json_build_object('name', attname, 'type', atttypid::regtype) order by attnum) as columns
-      from pg_attribute where attrelid = to_regclass(${`reports.${name}`}) and attnum > 0 group by attrelid`,
-  )
-  const { connection, site, from, to, sort, order } = input
-  const names = columns.map((column) => column.name)
-  if (sort && !names.includes(sort)) {
-    throw new HTTPException(400, {
-      message: `There is no column "${sort}" to sort by. Choose from: ${names.join(', ')}.`,
-    })
-  }
-  const options = {
-    connection,
-    site,
-    from,
-    to,
-    sort: sort ? { column: sort, descending: order === 'desc' } : undefined,
-  }
-  const sites = await checkScope(sql, input)
-  return {
-    report,
-    options,
-    definition,
-    columns,
-    sites,
-    assessment: await assessNeeds(sql, report.needs, options, statuses),
-  }
+  const report = namedReport(name)
+  const { definition, columns } = await describeReport(sql, report)
+  const { options, sites } = await optionsFor(sql, [report], columns, input)
+  const assessment = await assessNeeds(sql, report.needs, options, statuses)
+  return { report, options, definition, columns, sites, assessment }
 }
 
 /** One more row than the page holds, which shows whether there is a next one. */
@@ -87,20 +101,43 @@ export function pageOfReport(
   return readOnlyQuery(reports, statement, signal)
 }
 
-export async function csvDownload<Env extends { Bindings: HttpBindings }>(
+async function download<Env extends { Bindings: HttpBindings }>(
+  c: Context<Env>,
+  file: { name: string; ending: keyof typeof MEDIA_TYPES; complete: boolean },
+  produce: Parameters<typeof streamed>[1],
+): Promise<Response> {
+  const { ending, complete } = file
+  // A CSV file has no place for a notice, and a person sees only its name.
+  const name = `${file.name}-${new Date().toISOString().slice(0, 10)}${complete ? '' : '-incomplete'}.${ending}`
+  return c.body(await streamed(c.env.outgoing, produce), 200, {
+    'content-type': MEDIA_TYPES[ending],
+    'content-disposition': `attachment; filename="${name}"`,
+    'x-report-complete': String(complete),
+  })
+}
+
+export function csvDownload<Env extends { Bindings: HttpBindings }>(
   c: Context<Env>,
   { downloads }: Services,
   { report, options, assessment: { complete } }: ChosenReport,
 ): Promise<Response> {
-  const statement = reportQuery(report, options)
-  const body = await streamed(c.env.outgoing, (signal) =>
-    formatBatches('csv', readOnlyQuery(downloads, statement, signal)),
+  return download(c, { name: report.name, ending: 'csv', complete }, (signal) =>
+    formatBatches('csv', readOnlyQuery(downloads, reportQuery(report, options), signal)),
   )
-  // The file has no place for a notice, and a person sees only its name.
-  const name = `${report.name}-${new Date().toISOString().slice(0, 10)}${complete ? '' : '-incomplete'}.csv`
-  return c.body(body, 200, {
-    'content-type': 'text/csv; charset=utf-8',
-    'content-disposition': `attachment; filename="${name}"`,
-    'x-report-complete': String(complete),
-  })
+}
+
+/** One report, or the month-end pack if the name is `all`. */
+export async function xlsxDownload<Env extends { Bindings: HttpBindings }>(
+  c: Context<Env>,
+  { sql, downloads }: Services,
+  name: string,
+  input: ReportInput,
+): Promise<Response> {
+  const reports = name === 'all' ? REPORTS : [namedReport(name)]
+  const views = await describeReports(sql, reports)
+  const columns = views.flatMap((view) => view.columns)
+  const { options } = await optionsFor(sql, reports, columns, input)
+  const plan = await planWorkbook(sql, views, options)
+  const file = { name: name === 'all' ? 'month-end-pack' : name, complete: plan.assessment.complete }
+  return download(c, { ...file, ending: 'xlsx' }, (signal) => readWorkbook(downloads, plan, signal))
 }

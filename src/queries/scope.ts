@@ -1,5 +1,7 @@
+import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
 import type { Sql } from '../db/client.ts'
+import { ambiguousSite, readSites, type Site, spellingsOf } from '../reports/sites.ts'
 import { notFound, plainText } from './input.ts'
 import { requireConnection } from './sync.ts'
 
@@ -11,24 +13,37 @@ export const scopeInput = z.object({
 /** The part of the portfolio that figures are about. */
 export type Scope = z.output<typeof scopeInput>
 
-export interface Site {
-  connection_id: string
-  site_id: string
-  site_name: string | null
-}
+export type { Site }
 
-export function findSite(sites: Site[], { connection, site }: Scope): Site | undefined {
+export function findSite(sites: Site[], scope: Scope): Site | undefined {
+  const [site] = spellingsOf(sites, scope)
   return sites.find(
     (each) =>
-      (!connection || each.connection_id === connection) && [each.site_id, each.site_name].some((it) => it === site),
+      (!scope.connection || each.connection_id === scope.connection) &&
+      [each.site_id, each.site_name].some((it) => it === site),
   )
 }
 
-/** Refuses a mistyped connection or site, which would otherwise look like an empty one. Returns all sites. */
-export async function checkScope(sql: Sql, scope: Scope): Promise<Site[]> {
-  if (scope.connection) await requireConnection(sql, scope.connection)
-  const sites = await sql<Site[]>`
-    select connection_id, site_id, site_name from reports_base.sites order by connection_id, site_name, site_id`
-  if (!scope.site || findSite(sites, scope)) return sites
-  throw notFound(`There is no site "${scope.site}". The occupancy report lists the sites.`)
+function noSuchSite({ site }: Scope): HTTPException {
+  return notFound(`There is no site "${site}". The occupancy report lists the sites.`)
+}
+
+/**
+ * Refuses a mistyped connection or site, which would otherwise look like an empty one. Returns all sites, and the scope
+ * with its site spelt as it is stored, which is how queries compare it.
+ */
+export async function resolveScope(sql: Sql, { connection, site }: Scope): Promise<{ scope: Scope; sites: Site[] }> {
+  if (connection) await requireConnection(sql, connection)
+  const sites = await readSites(sql)
+  const spellings = spellingsOf(sites, { connection, site })
+  if (site && spellings.length === 0) throw noSuchSite({ site })
+  if (site && spellings.length > 1) throw new HTTPException(400, { message: ambiguousSite(site, spellings) })
+  return { scope: { connection, site: spellings[0] }, sites }
+}
+
+/** For a caller that queries with the scope as it was given, so that case counts. Returns all sites. */
+export async function checkScope(sql: Sql, given: Scope): Promise<Site[]> {
+  const { scope, sites } = await resolveScope(sql, given)
+  if (scope.site !== given.site) throw noSuchSite(given)
+  return sites
 }

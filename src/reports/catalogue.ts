@@ -1,5 +1,5 @@
 import { quoteName } from '../db/client.ts'
-import type { Query } from './query.ts'
+import { BATCH_ROWS, type Query } from './query.ts'
 
 /** What figures are about. views/0-basics/3-lists.sql gives each vendor's lists for each. */
 export type Subject =
@@ -41,7 +41,7 @@ export interface Report {
 
 export interface ReportOptions {
   connection?: string
-  /** A site's id or name. */
+  /** A site's id or name, spelt as it is stored. */
   site?: string
   /** The first and the last day, such as 2026-03-01. A month counts if any of its days does. */
   from?: string
@@ -188,6 +188,6 @@ export function reportQuery(report: Report, options: ReportOptions = {}): Query 
   return {
     text: clauses.filter(Boolean).join(' '),
     values,
-    small: limit !== undefined || report.order.includes('month'),
+    small: (limit !== undefined && limit <= 2 * BATCH_ROWS) || report.period === 'month',
   }
 }

@@ -1,4 +1,4 @@
-import type { HeldSession, Sql } from '../db/client.ts'
+import { type HeldSession, onlyRow, type Sql } from '../db/client.ts'
 
 export interface ResultColumn {
   name: string
@@ -36,7 +36,7 @@ const KINDS: Record<number, ResultColumn['kind']> = {
   1009: 'array',
 }
 
-const BATCH_ROWS = 1000
+export const BATCH_ROWS = 1000
 
 interface Hold extends HeldSession {
   /** Rolls back. Given an error, it throws that again, as the lane explains it. */
@@ -66,42 +66,74 @@ function hold(sql: Sql): Promise<Hold> {
   })
 }
 
-/**
- * Streams one statement's result. It cannot write: the extended protocol takes a single statement, so there is no
- * room for a COMMIT before another, and the read-only transaction is always rolled back.
- */
-export async function* readOnlyQuery(
-  sql: Sql,
+async function* inHeldSession<T>(sql: Sql, produce: (held: HeldSession) => AsyncGenerator<T>): AsyncGenerator<T> {
+  const held = await hold(sql)
+  try {
+    yield* produce(held)
+  } catch (error) {
+    await held.release(error)
+  } finally {
+    await held.release()
+  }
+}
+
+async function* batchesOf(
+  { tx: session, onProgress }: HeldSession,
   { text, values = [], small, searchPath, checkColumns }: Query,
   signal: AbortSignal,
 ): AsyncGenerator<Batch> {
-  const { tx: session, begin, onProgress, release } = await hold(sql)
-  let cancel = (): void => undefined
+  // Once a query has run, the transaction can no longer be made writable.
+  await session`select set_config('search_path', coalesce('pg_catalog, ' || ${searchPath || null}::text, current_setting('search_path')), true)`
+  const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
+  const described = await statement().describe()
+  const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
+  checkColumns?.(columns)
+  signal.throwIfAborted()
+  let empty = true
+  const query = statement()
+    .values()
+    .parsers((column) => (KINDS[column.type] === 'array' ? column.parser : null))
+  const cancel = (): void => void Promise.resolve(query.cancel()).catch(() => undefined)
+  signal.addEventListener('abort', cancel)
   try {
-    await begin('read only')
-    // Once a query has run, the transaction can no longer be made writable.
-    await session`select set_config('search_path', coalesce('pg_catalog, ' || ${searchPath || null}::text, current_setting('search_path')), true)`
-    const statement = (): ReturnType<Sql['unsafe']> => session.unsafe(text, values, { simple: false })
-    const described = await statement().describe()
-    const columns = (described.columns ?? []).map(({ name, type }) => ({ name, kind: KINDS[type] ?? 'text' }))
-    checkColumns?.(columns)
-    signal.throwIfAborted()
-    let empty = true
-    const query = statement()
-      .values()
-      .parsers((column) => (KINDS[column.type] === 'array' ? column.parser : null))
-    cancel = () => void Promise.resolve(query.cancel()).catch(() => undefined)
-    signal.addEventListener('abort', cancel)
     for await (const rows of small ? [query] : query.cursor(BATCH_ROWS)) {
       empty = false
       onProgress()
       yield { columns, rows }
     }
     if (empty) yield { columns, rows: [] }
-  } catch (error) {
-    await release(error)
   } finally {
     signal.removeEventListener('abort', cancel)
-    await release()
   }
+}
+
+/**
+ * Streams one statement's result. It cannot write: the extended protocol takes a single statement, so there is no
+ * room for a COMMIT before another, and the read-only transaction is always rolled back.
+ */
+export function readOnlyQuery(sql: Sql, query: Query, signal: AbortSignal): AsyncGenerator<Batch> {
+  return inHeldSession(sql, async function* (held) {
+    await held.begin('read only')
+    yield* batchesOf(held, query, signal)
+  })
+}
+
+/** The database at one moment. Its queries must be read one after another. */
+export interface Snapshot {
+  /** What `now()` is for every query. */
+  at: Date
+  read(query: Query): AsyncGenerator<Batch>
+}
+
+/** For results that must agree with each other, whatever is written while they are read. */
+export function fromSnapshot<T>(
+  sql: Sql,
+  signal: AbortSignal,
+  produce: (snapshot: Snapshot) => AsyncGenerator<T>,
+): AsyncGenerator<T> {
+  return inHeldSession(sql, async function* (held) {
+    await held.begin('snapshot')
+    const { at } = onlyRow(await held.tx<{ at: Date }[]>`select now() as at`)
+    yield* produce({ at, read: (query) => batchesOf(held, query, signal) })
+  })
 }

@@ -8,12 +8,14 @@ import { overviewSchema } from '../../queries/overview-schema.ts'
 import {
   chooseReport,
   csvDownload,
+  MEDIA_TYPES,
   pagedReportInput,
   pageOfReport,
   reportInput,
   reportKey,
+  xlsxDownload,
 } from '../../queries/reports.ts'
-import { checkScope, scopeInput } from '../../queries/scope.ts'
+import { resolveScope, scopeInput } from '../../queries/scope.ts'
 import type { Services } from '../../queries/services.ts'
 import { REPORTS } from '../../reports/catalogue.ts'
 import { formatBatches } from '../../reports/formats.ts'
@@ -95,11 +97,39 @@ const download = createRoute({
   },
 })
 
+const workbookResponses = {
+  200: {
+    description: 'The workbook.',
+    headers: z.object({ 'X-Report-Complete': trust.complete }),
+    content: { [MEDIA_TYPES.xlsx]: { schema: z.string().meta({ format: 'binary' }) } },
+  },
+  ...API_REFUSALS,
+}
+
+const pack = createRoute({
+  method: 'get',
+  path: '/api/reports/all/xlsx',
+  operationId: 'downloadPack',
+  summary: 'The month-end pack: every report, from one snapshot, streamed as an Excel workbook',
+  security: ADMIN_SECURITY,
+  request: { query: reportInput },
+  responses: workbookResponses,
+})
+
+const workbook = createRoute({
+  method: 'get',
+  path: '/api/reports/{name}/xlsx',
+  operationId: 'downloadWorkbook',
+  summary: 'A whole report, streamed as an Excel workbook',
+  security: ADMIN_SECURITY,
+  request: { params: reportKey, query: reportInput },
+  responses: workbookResponses,
+})
+
 export function mountReportsApi(app: Routes, services: Services): void {
   const { sql } = services
   app.openapi(overview, async (c) => {
-    const scope = c.req.valid('query')
-    await checkScope(sql, scope)
+    const { scope } = await resolveScope(sql, c.req.valid('query'))
     const { complete, unread, notices } = await assessNeeds(sql, OVERVIEW_NEEDS, scope)
     const figures = await readOverview(services.reports, scope, unread, untilClosed(c.env.outgoing))
     return c.json({ ...figures, complete, notices }, 200)
@@ -119,4 +149,6 @@ export function mountReportsApi(app: Routes, services: Services): void {
   app.openapi(download, async (c) =>
     csvDownload(c, services, await chooseReport(sql, c.req.valid('param').name, c.req.valid('query'))),
   )
+  app.openapi(pack, (c) => xlsxDownload(c, services, 'all', c.req.valid('query')))
+  app.openapi(workbook, (c) => xlsxDownload(c, services, c.req.valid('param').name, c.req.valid('query')))
 }
