@@ -1,6 +1,6 @@
-import { paragraphs } from '../reports/terminal/wrap.ts'
 import { describeError } from '../support/errors.ts'
 import { printable } from '../support/terminal.ts'
+import { paragraphs } from '../support/wrap.ts'
 import { type Outlet, openOutlet } from './outlet.ts'
 
 export const JSON_FLAG = ['--json', 'print JSON'] as const

@@ -53,7 +53,8 @@ function healthLines({ views, connections, notices }: WorkbookContents, at: Date
 function definitionLines({ report, definition, columns, meanings }: Description): Cell[][] {
   return [
     [],
-    line('header', report.title, definition ?? report.summary, `reports.${report.name}`),
+    line('header', report.title, report.summary, `reports.${report.name}`),
+    line('prose', 'Definition', definition ?? ''),
     ...columns.map(({ name }) => line('prose', columnLabel(name), meanings[name] ?? '', name)),
   ]
 }
@@ -73,6 +74,7 @@ export function aboutSheet(title: string, contents: WorkbookContents, at: Date):
     line('title', 'Definitions'),
     line('prose', 'Empty cells', 'An empty cell is a value that is not known or does not apply. It is not 0.'),
     line('prose', 'Amounts', "Each is in its own row's currency. Never add amounts across currencies."),
+    line('prose', 'Percentages', 'A cell that shows 85% holds 0.85, as usual in Excel. In SQL and CSV it is 85.'),
     ...views.flatMap(definitionLines),
   ]
   return { name: 'About', widths: [30, 110, 34], batches: [rows] }

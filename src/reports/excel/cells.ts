@@ -7,7 +7,7 @@ export interface Cell {
   value: string | number | boolean | Date | null
   /** One of Excel's number formats. */
   format?: string
-  look?: 'title' | 'header' | 'warning' | 'prose'
+  look?: 'title' | 'header' | 'numberHeader' | 'warning' | 'prose'
 }
 
 const EMPTY: Cell = { value: null }

@@ -1,15 +1,15 @@
 import { clamp } from '../../support/collections.ts'
+import { widthOf } from '../../support/wrap.ts'
 import { type ReportOptions, reportQuery } from '../catalogue.ts'
 import { type Column, columnLabel, isMoney, isNumeric } from '../columns.ts'
 import { type Description, type Row, rowsOf } from '../describe.ts'
 import type { Batch, Snapshot } from '../query.ts'
-import { widthOf } from '../terminal/wrap.ts'
 import { aboutSheet, type WorkbookContents } from './about.ts'
 import { type Cell, cellOf } from './cells.ts'
 import { type Sheet, xlsxBytes } from './writer.ts'
 
 /** Room for a header's filter button. */
-const BUTTON = 4
+const BUTTON = 5
 
 /** Excel shows ### for a number that does not fit, and only the first rows are known here, so numbers get room to spare. */
 function columnWidth(column: Column, firstRows: Row[]): number {
@@ -35,7 +35,10 @@ async function* reportSheets({ views, options }: WorkbookContents, { read }: Sna
       yield {
         name: report.title,
         warning: complete ? undefined : 'incomplete',
-        header: columns.map(({ name }) => columnLabel(name)),
+        header: columns.map((each) => ({
+          value: columnLabel(each.name),
+          look: isNumeric(each) ? 'numberHeader' : 'header',
+        })),
         widths: columns.map((column) => columnWidth(column, sample)),
         batches: (async function* () {
           yield cellsOf(first)

@@ -3,6 +3,7 @@ import { Writable } from 'node:stream'
 import { setImmediate as letOthersRun } from 'node:timers/promises'
 import type { CellValue, Style, WorkbookWriter } from '@cj-tech-master/excelts'
 import { printable } from '../../support/terminal.ts'
+import { paragraphs } from '../../support/wrap.ts'
 import type { Cell } from './cells.ts'
 
 export interface Sheet {
@@ -12,7 +13,7 @@ export interface Sheet {
   /** In characters. */
   widths: number[]
   /** Frozen, with a filter on each column. */
-  header?: string[]
+  header?: Cell[]
   batches: AsyncIterable<Cell[][]> | Cell[][][]
 }
 
@@ -29,34 +30,48 @@ const ROWS_AT_A_TIME = 100
 
 const RED = { argb: 'FFC00000' }
 const FONT = { name: 'Calibri', size: 11 }
+const HEADER: Partial<Style> = {
+  font: { ...FONT, bold: true },
+  fill: { type: 'pattern', pattern: 'solid', fgColor: { argb: 'FFE7ECF2' } },
+}
 const LOOKS: Record<NonNullable<Cell['look']>, Partial<Style>> = {
   title: { font: { ...FONT, size: 14, bold: true } },
-  header: {
-    font: { ...FONT, bold: true },
-    fill: { type: 'pattern', pattern: 'solid', fgColor: { argb: 'FFE7ECF2' } },
-    alignment: { vertical: 'top', wrapText: true },
-  },
+  header: { ...HEADER, alignment: { vertical: 'top', wrapText: true } },
+  // The indent leaves room for the filter's button.
+  numberHeader: { ...HEADER, alignment: { horizontal: 'right', indent: 2, vertical: 'top', wrapText: true } },
   warning: { font: { ...FONT, bold: true, color: RED }, alignment: { vertical: 'top', wrapText: true } },
   prose: { alignment: { horizontal: 'left', vertical: 'top', wrapText: true } },
 }
 
-/** XML cannot hold most control characters, so they are spelt out as on a terminal. */
+/** Spells out, as a terminal does, what would not come back as it went in. */
 function storable(given: string): string {
-  const text = given.replaceAll('\r\n', '\n').replace(/[^\P{Cc}\n\t]/gu, (control) => printable(control))
+  const text = given
+    .replaceAll('\r\n', '\n')
+    .replace(/[^\P{Cc}\n\t]/gu, (control) => printable(control))
+    // Excel reads _x0041_ as A. The library escapes that, but misses a second one that shares its underscore.
+    .replace(/(?<=_x[\da-fA-F]{4})_(?=x[\da-fA-F]{4}_)/g, '\\u005f')
   if (text.length <= EXCEL_LIMITS.cell) return text
-  return text.slice(0, EXCEL_LIMITS.cell - CUT.length).toWellFormed() + CUT
+  return text.slice(0, EXCEL_LIMITS.cell - CUT.length).replace(/[\ud800-\udbff]$/, '') + CUT
 }
 
-/** Excel reads _x0041_ as A. The library escapes that, but misses a second one that shares an underscore with it. */
+/** Outside the shared strings, the library keeps the spaces and escapes of rich text only. */
 function textValue(given: string, shared: boolean): CellValue {
   const text = storable(given)
-  const runs = text.includes('_x') ? text.split(/(?<=_x[\da-fA-F]{4})(?=_x[\da-fA-F]{4}_)/) : [text]
-  return shared && runs.length === 1 ? text : { richText: runs.map((run) => ({ text: run })) }
+  return shared ? text : { richText: [{ text }] }
 }
 
 function tabName({ name, warning }: Sheet, part: number): string {
   const ending = `${warning ? ` (${warning})` : ''}${part > 1 ? ` ${part}` : ''}`
   return name.slice(0, EXCEL_LIMITS.name - ending.length).trimEnd() + ending
+}
+
+/** Not every program makes a row as high as its wrapped text. In points, of which Excel allows 409. */
+function heightOf(worksheet: Worksheet, cells: Cell[]): number {
+  const lines = cells.map(({ value, look }, index) => {
+    const room = Math.floor(0.9 * (worksheet.getColumn(index + 1).width ?? 0)) - (look === 'numberHeader' ? 2 : 0)
+    return typeof value === 'string' && look !== 'title' ? paragraphs(value, room).split('\n').length : 1
+  })
+  return Math.min(409, 3 + 15 * Math.max(...lines))
 }
 
 function rowWriter(): (worksheet: Worksheet, cells: Cell[]) => void {
@@ -75,6 +90,7 @@ function rowWriter(): (worksheet: Worksheet, cells: Cell[]) => void {
       cell.value = typeof value === 'string' ? textValue(value, worksheet.useSharedStrings) : value
       cell.style = style
     }
+    if (cells[0]?.look) row.height = heightOf(worksheet, cells)
     row.commit()
   }
 }
@@ -105,11 +121,7 @@ export async function* xlsxBytes(
       pageSetup: { orientation: 'landscape', fitToPage: true, fitToWidth: 1, fitToHeight: 0 },
     })
     worksheet.columns = widths.map((width) => ({ width }))
-    if (header)
-      writeRow(
-        worksheet,
-        header.map((value) => ({ value, look: 'header' })),
-      )
+    if (header) writeRow(worksheet, header)
     return { worksheet, part, rows: header ? 1 : 0 }
   }
 

@@ -2,12 +2,12 @@
 import { DASH } from '../../support/display.ts'
 import { printable } from '../../support/terminal.ts'
 import { counted } from '../../support/words.ts'
+import { paragraphs } from '../../support/wrap.ts'
 import { type Column, columnLabel, exceptionLabel, isMoney, isNumeric } from '../columns.ts'
 import type { Description, Row } from '../describe.ts'
 import { fitTable, type TableColumn } from './fit.ts'
 import { CAVEAT, ESSENTIAL, type Importance, importanceOf, keysOf } from './importance.ts'
 import { toldApart } from './namesakes.ts'
-import { paragraphs } from './wrap.ts'
 
 export interface TerminalView extends Pick<Description, 'report' | 'columns'> {
   width: number
