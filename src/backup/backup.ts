@@ -30,8 +30,7 @@ async function* copyOut({ tx, onProgress }: HeldSession, table: Table, signal: A
 
 async function writeSnapshot(session: HeldSession, path: string, signal: AbortSignal): Promise<Written> {
   const { tx } = session
-  // A migration locks this table, so none is half seen.
-  await session.beginSnapshot('unitmirror.migrations')
+  await session.beginSnapshot()
   // A table takes as long as it takes, and the lane still watches for silence. A policy must fail a read, not thin it.
   await tx.unsafe('set local statement_timeout = 0; set local row_security = off')
   const migrations = await appliedMigrations(tx)

@@ -71,9 +71,9 @@ export async function inSession<T>(attempt: Attempt, work: (held: HeldSession) =
       throw pooled && errorCode(error) === TIMED_OUT ? notBegun(error) : error
     })
   const begin: HeldSession['begin'] = (mode) => open(`begin isolation level ${ISOLATION} ${mode ?? ''}`)
-  // The first query fixes the moment, and the preamble is one.
-  const beginSnapshot: HeldSession['beginSnapshot'] = (table) =>
-    open(`begin isolation level repeatable read read only; lock table ${table} in access share mode`)
+  // A migration locks this table. The first query fixes the moment, and the preamble is one, so the lock comes first.
+  const beginSnapshot: HeldSession['beginSnapshot'] = () =>
+    open('begin isolation level repeatable read read only; lock table unitmirror.migrations in access share mode')
   try {
     return await work({ tx: reporting(tx, onProgress), begin, beginSnapshot, onProgress })
   } catch (error) {

@@ -11,10 +11,11 @@ export const shortlistName = plainText
   )
 
 /** Refuses a name that the report lacks, since all its rows would then pass for the chosen ones. */
-export function chooseShortlist(report: Report, name: string | undefined): Shortlist | undefined {
-  const own = SHORTLISTS.filter((list) => list.report === report.name)
+export function chooseShortlist(reports: Report[], name: string | undefined): Shortlist | undefined {
+  const own = SHORTLISTS.filter((list) => reports.every((report) => report.name === list.report))
   const found = own.find((list) => list.name === name)
   if (found || name === undefined) return found
   const remedy = own.length > 0 ? `Choose from: ${own.map((list) => list.name).join(', ')}.` : 'Remove `only`.'
-  throw new HTTPException(400, { message: `The report ${report.name} has no list "${name}". ${remedy}` })
+  const asked = reports.length > 1 ? 'The pack' : `The report ${reports[0]?.name}`
+  throw new HTTPException(400, { message: `${asked} has no list "${name}". ${remedy}` })
 }

@@ -1,5 +1,5 @@
 import { quoteName } from '../db/client.ts'
-import type { Query } from './query.ts'
+import { BATCH_ROWS, type Query } from './query.ts'
 
 /** What figures are about. views/0-basics/3-lists.sql gives each vendor's lists for each. */
 export type Subject =
@@ -41,13 +41,13 @@ export interface Report {
 
 export interface ReportOptions {
   connection?: string
-  /** A site's id or name. */
+  /** A site's id or name, spelt as it is stored. */
   site?: string
   /** The first and the last day, such as 2026-03-01. A month counts if any of its days does. */
   from?: string
   to?: string
-  /** A SQL condition from shortlists.ts, and never a user's text. */
-  where?: string
+  /** One of shortlists.ts, since `where` is SQL and must never be a user's text. */
+  only?: { name: string; title: string; summary: string; where: string }
   sort?: { column: string; descending: boolean }
   limit?: number
   offset?: number
@@ -181,7 +181,7 @@ export function reportQuery(report: Report, options: ReportOptions = {}): Query 
   const conditions: string[] = []
   if (connection !== undefined) conditions.push(`connection_id = ${parameter(connection)}`)
   if (site !== undefined && report.bySite) conditions.push(`${parameter(site)}::text in (site_id, site_name)`)
-  if (options.where) conditions.push(`(${options.where})`)
+  if (options.only) conditions.push(`(${options.only.where})`)
   if (report.period) {
     const unit = report.period === 'day' ? 'day' : 'month'
     if (from) conditions.push(`${report.period} >= date_trunc('${unit}', ${parameter(from)}::text::timestamp)::date`)
@@ -198,6 +198,6 @@ export function reportQuery(report: Report, options: ReportOptions = {}): Query 
   return {
     text: clauses.filter(Boolean).join(' '),
     values,
-    small: limit !== undefined || report.order.includes('month'),
+    small: (limit !== undefined && limit <= 2 * BATCH_ROWS) || report.period === 'month',
   }
 }

@@ -3,7 +3,7 @@ import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { parseInput } from '../../queries/input.ts'
 import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
-import { checkScope, scopeInput } from '../../queries/scope.ts'
+import { resolveScope, scopeInput } from '../../queries/scope.ts'
 import type { Services } from '../../queries/services.ts'
 import { link } from '../links.ts'
 import { Heading, NoConnection } from '../parts/blocks.tsx'
@@ -26,8 +26,7 @@ import {
 const FRAME = { title: 'Overview', section: 'Overview' } as const
 
 export async function overviewPage(c: PageContext, { sql, reports }: Services): Promise<Response> {
-  const scope = parseInput(scopeInput, c.req.query())
-  const sites = await checkScope(sql, scope)
+  const { scope, sites } = await resolveScope(sql, parseInput(scopeInput, c.req.query()))
   const all = await readStatus(sql)
   if (all.length === 0) return render(c, FRAME, [<Heading title="Overview" />, <NoConnection />])
   const statuses = all.filter(({ id }) => id === (scope.connection ?? id))

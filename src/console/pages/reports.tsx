@@ -51,12 +51,12 @@ async function readRows(services: Services, chosen: ChosenReport, page: number, 
 }
 
 function NoRows({ chosen, page, path }: { chosen: ChosenReport; page: number; path: string }): Markup {
-  const { connection, site, where, from } = chosen.options
+  const { connection, site, only, from } = chosen.options
   const nothing = chosen.assessment.complete ? 'Nothing to report' : 'Not known yet'
   return (
     <div class="card">
       <Empty title={page > 1 ? 'The report has fewer pages' : nothing}>
-        {page > 1 || connection || site || where || from ? (
+        {page > 1 || connection || site || only || from ? (
           <a href={path}>Show it from the start, for all sites</a>
         ) : (
           <a href="/sync">If you expected rows, check that the mirror is filled</a>
@@ -80,7 +80,7 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   const query = { ...input, to: to ?? (stopsAtPresent ? present : undefined) }
   const chosen = await chooseReport(services.sql, name, query, all)
   const { report, definition, assessment } = chosen
-  const list = chooseShortlist(report, input.only)
+  const list = chooseShortlist([report], input.only)
   const path = `/reports/${report.name}`
   const here = (changes: object): string => link(path, { ...input, future, ...changes })
 
