@@ -17,6 +17,7 @@ import {
   timeZone,
   wholeNumberBetween,
 } from '../support/settings.ts'
+import { PROXY_SETTINGS } from '../upstream/proxy.ts'
 import { readAlertSettings } from './alert-settings.ts'
 import { readEnvFile } from './env-file.ts'
 
@@ -55,6 +56,10 @@ const encryptionKey: Parser<string> = (text) => {
   throw new UsageError('must be 32 bytes in base64; make one with `openssl rand -base64 32`')
 }
 
+export const encryptionKeys: Parser<string> = listOf(encryptionKey)
+
+export const publicUrl: Parser<string> = baseUrl(/\/webhooks(\/[\w-]+)?$/)
+
 function environmentConnections(env: Environment, mistakes: Mistakes): ConnectionConfig[] {
   return vendors.flatMap((kind) => {
     const label = (name: string): string => variableOf(kind, name)
@@ -64,9 +69,11 @@ function environmentConnections(env: Environment, mistakes: Mistakes): Connectio
   })
 }
 
+export const envPath = (): string => resolve('.env')
+
 /** The process's environment, over the `.env` file in the working directory. */
 export function readEnvironment(): Environment {
-  return { ...readEnvFile(resolve('.env')), ...process.env }
+  return { ...readEnvFile(envPath()), ...process.env }
 }
 
 export function readSettings(env: Environment): Settings {
@@ -80,8 +87,8 @@ export function readSettings(env: Environment): Settings {
     host: read('HOST', String) ?? '0.0.0.0',
     logLevel: read('LOG_LEVEL', oneOf(LOG_LEVELS)) ?? 'info',
     timeZone: read('TIME_ZONE', timeZone),
-    publicUrl: read('PUBLIC_URL', baseUrl(/\/webhooks(\/[\w-]+)?$/)),
-    encryptionKeys: read('ENCRYPTION_KEY', listOf(encryptionKey))?.split(',') ?? [],
+    publicUrl: read('PUBLIC_URL', publicUrl),
+    encryptionKeys: read('ENCRYPTION_KEY', encryptionKeys)?.split(',') ?? [],
     adminToken: read('ADMIN_TOKEN', credential),
     reconcileCron: read('RECONCILE_CRON', cron) ?? '*/15 * * * *',
     reconcileCronIsGiven: Boolean(env.RECONCILE_CRON?.trim()),
@@ -95,4 +102,11 @@ export function readSettings(env: Environment): Settings {
   }
   mistakes.throwIfAny()
   return settings
+}
+
+/** Found by watching what `readSettings` asks for, so that a new setting needs no entry in a list. */
+export function settingNames(): string[] {
+  const asked = new Set(PROXY_SETTINGS)
+  readSettings(new Proxy({}, { get: (_values, name) => void asked.add(String(name)) }))
+  return [...asked]
 }

@@ -1,13 +1,16 @@
 import type { Command } from 'commander'
 import { type Basics, isUnconfigured, openApp } from '../app/app.ts'
-import { announce, consoleLines, sqlClientLines } from './banner.ts'
+import { announce, consoleLines, invocation, sqlClientLines } from './banner.ts'
 import { runDemo } from './demo.ts'
 import { runCommand } from './run.ts'
 
 async function serve(basics: Basics, roles: { web: boolean; worker: boolean }): Promise<undefined> {
   const app = await openApp({ ...basics, roles: { receiver: roles.web, worker: roles.worker } })
   if (roles.web && roles.worker && app.embedded && (await isUnconfigured(app))) {
-    announce(app, ['No credentials, stored connection or DATABASE_URL, so this is the demo.'])
+    announce(app, [
+      'No credentials, stored connection or DATABASE_URL, so this is the demo.',
+      `To mirror your own account, run \`${invocation()} init\`.`,
+    ])
     return runDemo(basics, app.embedded)
   }
   const { startProcesses, takePort } = await import('../app/processes.ts')

@@ -32,9 +32,27 @@ export function baseUrl(suffix?: RegExp): Parser<string> {
   }
 }
 
+/** What manuals and templates put where a secret belongs. Each must match nothing that is made at random. */
+const PLACEHOLDERS = [
+  /(\.{3}|…)$/,
+  /^([.*?_-]+|x{3,}[x_-]*)$/i,
+  /^(<[\w -]+>|\[[a-z_ -]+\]|\{\{[\w .-]+\}\}|\$\{\w+\})$/i,
+  /^((please[ _-]?)?(change|replace)[ _-]?(me|this|it)([ _-]?(please|now))?|placeholder|todo|tbd)!?$/i,
+  /^(your|paste|insert)([ _-][a-z]+)*[ _-](token|secret|key|password|id|here)$/i,
+]
+
+export function isPlaceholder(text: string): boolean {
+  return PLACEHOLDERS.some((form) => form.test(text.trim()))
+}
+
+export function refusePlaceholder(text: string): void {
+  if (isPlaceholder(text)) throw new UsageError('is still a placeholder; put the real value there, or leave it out')
+}
+
 /** A token or key, less a pasted `Bearer `. */
 export const credential: Parser<string> = (text) => {
   const value = text.replace(/^(authorization:\s*)?bearer\s+/i, '')
+  refusePlaceholder(value)
   if (/^[\x21-\x7e]+$/.test(value) && !/^["']|["']$/.test(value)) return value
   throw new UsageError('holds a space, a stray quote or a character outside ASCII; paste it again')
 }

@@ -16,6 +16,9 @@ const directOrigins = new Set<string>()
 /** The proxy that was asked for each `host:port`. */
 const tunnels = new Map<string, string>()
 
+const VARIABLES = { httpProxy: 'http_proxy', httpsProxy: 'https_proxy', noProxy: 'no_proxy' }
+export const PROXY_SETTINGS: string[] = Object.values(VARIABLES).map((name) => name.toUpperCase())
+
 const PROXY_FORM =
   'It must look like http://host:3128 or https://user:password@host:3128, with any # / ? @ % in the password percent-encoded.'
 
@@ -43,9 +46,9 @@ export function useProxies(env: Record<string, string | undefined>, warn: (messa
     return value ?? ''
   }
   const found = {
-    httpProxy: read('http_proxy', proxyUrl),
-    httpsProxy: read('https_proxy', proxyUrl),
-    noProxy: read('no_proxy', String),
+    httpProxy: read(VARIABLES.httpProxy, proxyUrl),
+    httpsProxy: read(VARIABLES.httpsProxy, proxyUrl),
+    noProxy: read(VARIABLES.noProxy, String),
   }
   proxies = found.httpProxy || found.httpsProxy ? found : undefined
   proxiedFetch = undefined
