@@ -1,15 +1,20 @@
 import type { App, Basics } from '../app/app.ts'
-import { createLifetime } from '../app/lifetime.ts'
+import { readEnvFile } from '../app/env-file.ts'
+import { createLifetime, type Lifetime } from '../app/lifetime.ts'
 import { createLogger } from '../app/logger.ts'
 import { type Opening, openDataToShow, openOwnData } from '../app/own-data.ts'
-import { readEnvironment, readSettings } from '../app/settings.ts'
+import { settingWarnings } from '../app/setting-warnings.ts'
+import { type Environment, envPath, readSettings } from '../app/settings.ts'
 import { isOutage } from '../db/client.ts'
 import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
 import { useProxies } from '../upstream/proxy.ts'
 import { exit, note, stderr, stdout } from './output.ts'
+import { aboveProgress } from './progress.ts'
 
 /** Resolves to false where the command ran but found failures or differences. */
 type Work<T> = (context: T) => Promise<boolean | undefined>
+
+type Kind = 'server' | 'task'
 
 const STOP_DEADLINE_MS = 25_000
 
@@ -25,8 +30,8 @@ function explain(error: unknown): string {
   return error instanceof Error && errorCode(error) === undefined ? `Unexpected error: ${error.stack}` : message
 }
 
-/** Runs a command from settings to exit code. A server logs to stdout, and a request to stop is its normal end. */
-export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = 'task'): Promise<never> {
+/** Runs `work` to its exit code. For a server, a request to stop is the normal end. */
+export async function runToExit(work: Work<Lifetime>, kind: Kind = 'task'): Promise<never> {
   const lifetime = createLifetime()
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(signal, () => {
@@ -36,13 +41,7 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   }
   let code: number
   try {
-    const environment = readEnvironment()
-    const settings = readSettings(environment)
-    const outlet = kind === 'server' ? stdout : stderr
-    const log = await createLogger(settings.logLevel, outlet.writeUnlessStalled, outlet.isTTY)
-    useProxies(environment, (message) => log.warn(message))
-    code = (await work({ settings, log, lifetime })) === false ? 1 : 0
-    if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
+    code = (await work(lifetime)) === false ? 1 : 0
   } catch (error) {
     const stopped = lifetime.signal.aborted
     if (!stopped) note(`Error: ${explain(error)}`)
@@ -51,6 +50,33 @@ export async function runCommand(work: Work<Basics>, kind: 'server' | 'task' = '
   }
   await lifetime.end((error) => note(`While stopping: ${describeError(error)}`))
   return exit(code)
+}
+
+/** These come before the settings are checked, since a misspelt name is often why one is missing. */
+async function warnOfSettings(file: Environment, kind: Kind): Promise<void> {
+  if (/^(error|fatal|silent)$/i.test((process.env.LOG_LEVEL ?? file.LOG_LEVEL ?? '').trim())) return
+  // A collector may take both of a server's streams, and expects JSON.
+  const log = kind === 'server' && !stderr.isTTY ? await createLogger('warn', stderr.write, false) : undefined
+  for (const warning of settingWarnings(file, process.env)) {
+    if (log) log.warn(warning)
+    else note(`Warning: ${warning}`)
+  }
+}
+
+/** Runs a command from settings to exit code. A server logs to stdout. */
+export function runCommand(work: Work<Basics>, kind: Kind = 'task'): Promise<never> {
+  return runToExit(async (lifetime) => {
+    const file = readEnvFile(envPath())
+    await warnOfSettings(file, kind)
+    const environment = { ...file, ...process.env }
+    const settings = readSettings(environment)
+    const outlet = kind === 'server' ? stdout : stderr
+    const log = await createLogger(settings.logLevel, aboveProgress(outlet.writeUnlessStalled), outlet.isTTY)
+    useProxies(environment, (message) => log.warn(message))
+    const succeeded = await work({ settings, log, lifetime })
+    if (kind === 'server') await lifetime.stopped().then(() => log.info('Stopping'))
+    return succeeded
+  }, kind)
 }
 
 export function runWithApp(work: Work<App>, opening?: Opening): Promise<never> {

@@ -10,8 +10,9 @@ import { type SyncOptions, syncNow } from '../sync/foreground.ts'
 import { refusedRows, skippedLists } from '../sync/reconcile/run-log.ts'
 import { repairRecord } from '../sync/repair.ts'
 import { JSON_FLAG, note, print, printJson } from './output.ts'
+import { progressOver, type WithProgress } from './progress.ts'
 import { runWithApp } from './run.ts'
-import { chooseConnections, openSession, withProgress } from './sessions.ts'
+import { chooseConnections, openSession } from './sessions.ts'
 
 interface Options extends SyncOptions {
   record?: string
@@ -36,7 +37,12 @@ async function repair(app: App, ids: string[], record: string, json?: boolean): 
   return true
 }
 
-async function syncOne(app: App, connection: string, options: Options): Promise<{ ok: boolean; summary: object }> {
+async function syncOne(
+  app: App,
+  connection: string,
+  options: Options,
+  withProgress: WithProgress,
+): Promise<{ ok: boolean; summary: object }> {
   await recordSyncInterval(app, connection)
   const { run, unread, changedAccount } = await withProgress(await openSession(app, connection), (session) =>
     syncNow(session, { ...options, sweepOverdueSeconds: sweepOverdueSeconds(app) }),
@@ -68,10 +74,11 @@ async function sync(app: App, name: string | undefined, options: Options): Promi
   if (options.newAccount && ids.length > 1)
     throw new UsageError(`Name the connection that has a new account, one of: ${ids.join(', ')}.`)
   if (options.record !== undefined) return repair(app, ids, options.record, options.json)
+  const withProgress = progressOver(ids)
   const results = []
   for (const id of ids) {
     results.push(
-      await syncOne(app, id, options).catch((error: unknown) => {
+      await syncOne(app, id, options, withProgress).catch((error: unknown) => {
         // One broken connection must not keep the others from being synced.
         if (ids.length === 1 || !(error instanceof Failure)) throw error
         note(`Error: ${id}: ${describeError(error)}`)

@@ -5,11 +5,18 @@ import type { Api, Connection } from '../sources/source.ts'
 import { type Caller, patiently } from '../upstream/budget.ts'
 import { Paused } from '../upstream/errors.ts'
 
-export interface Progress {
-  resource: string
-  seen: number
-  total?: number
-  size: number
+/** The calls that some work still needs. */
+export interface Forecast {
+  calls: number
+  /** It holds a list of unknown length. */
+  atLeast?: boolean
+}
+
+export interface Progress extends Forecast {
+  /** What is being read now. */
+  subject: string
+  /** All that comes after it. Where this is absent, the last forecast stands. */
+  later?: Forecast
 }
 
 /** One stretch of work on one connection. */

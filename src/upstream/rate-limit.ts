@@ -100,3 +100,19 @@ export function book(ledger: Ledger, limits: Limit[], priority: Priority, now: n
 export function msPerCall(limits: Limit[]): number {
   return Math.max(...limits.map((limit) => heldMs(limit) / shareOf(limit, 'background', false)))
 }
+
+const MAX_REHEARSED_CALLS = 500
+
+/** How long so many calls will take from `now`, if each needs `workMs` and nobody else spends the budget. */
+export function msForCalls(ledger: Ledger, now: number, calls: number, workMs: number): number {
+  const rehearsal = structuredClone(ledger)
+  const limits = ledger.limits ?? []
+  const rehearsed = Math.min(calls, MAX_REHEARSED_CALLS)
+  let time = now
+  for (let granted = 0; granted < rehearsed; ) {
+    const waitMs = book(rehearsal, limits, 'background', time)
+    time += Math.ceil(waitMs) || workMs
+    if (waitMs === 0) granted += 1
+  }
+  return time - now + (calls - rehearsed) * Math.max(workMs, msPerCall(limits))
+}

@@ -3,6 +3,7 @@ import { isFirstInWalk } from '../../mirror/changes.ts'
 import { idOf } from '../../mirror/observation.ts'
 import type { Page } from '../../sources/source.ts'
 import type { List } from '../lists.ts'
+import { restOfWalk } from '../progress/forecast.ts'
 import { isDueToYield, type Session, yieldIfDue } from '../session.ts'
 import { advance, certainNextStep, startWalk, type Walk } from './paging.ts'
 import { fetchPage, type Selection } from './read.ts'
@@ -55,9 +56,7 @@ export async function walkList(session: Session, list: List, options: WalkOption
         await checkpoint?.(tx, walk)
       },
     })
-    if (checkpoint) {
-      session.onProgress?.({ resource: list.resource.name, seen: walk.seen, total: walk.expected, size: walk.size })
-    }
+    if (checkpoint) session.onProgress?.({ subject: list.resource.name, ...restOfWalk(walk) })
   }
   return walk
 }

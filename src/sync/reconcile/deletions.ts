@@ -82,6 +82,11 @@ async function deleteByRead(session: Session, list: List, ids: string[]): Promis
   for (const [index, id] of ids.entries()) {
     yieldIfDue(session)
     if (!canReadSingly(list)) return ids.length - index
+    session.onProgress?.({
+      subject: `deletions in ${list.resource.name}`,
+      calls: ids.length - index,
+      later: { calls: 0 },
+    })
     if (index === 0) await requireAnswering(session, list)
     const read = (): ReturnType<typeof readOne> => readOne(session, list, id, { ifGone: 'delete' })
     // A pause between that check and the first read would spend the next call on the check again.

@@ -5,6 +5,7 @@ import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { noteEarlierRows, OtherAccount, requireOwnAccount } from '../fetch/account.ts'
 import { hasBeenRead, noteRefusal, noteWorking, reasonToSkipList } from '../fetch/refusals.ts'
 import { type List, saveHealth, savePosition } from '../lists.ts'
+import { followLists } from '../progress/forecast.ts'
 import { noteProblem, type Session } from '../session.ts'
 import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
 import { leaveOutSkipped, retireOthers, wantedLists } from './left-out.ts'
@@ -73,8 +74,12 @@ async function* dueLists(session: Session, run: Run): AsyncGenerator<List> {
 }
 
 async function reconcileDue(session: Session, run: Run, options: RunOptions): Promise<void> {
+  // Opening them first lets `status` show the lists that a backfill has yet to reach.
+  const due = (await allLists(session)).filter((list) => list.health.due)
+  const turnTo = followLists(session, due, ({ position }) => options.sweeps && position.sweep_due)
   let failuresInARow = 0
   for await (const list of dueLists(session, run)) {
+    turnTo(list)
     const answered = await attempt(session, list, run, async () => {
       await reconcileList(session, list, { ...options, startedMs: run.started_at.getTime() })
       await saveHealth(session.sql, list, { due: false, problem: null, skipped: null })
@@ -97,8 +102,6 @@ async function conclude(session: Session, run: Run, options: RunOptions): Promis
   await followRespelling(session)
   await recordSettings(session)
   await requireOwnAccount(session, { askAgain: true })
-  // Opening them first lets `status` show the lists that a backfill has yet to reach.
-  await allLists(session)
   await reconcileDue(session, run, options)
   const lists = await allLists(session)
   await retireOthers(session, lists)

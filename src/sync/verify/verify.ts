@@ -12,6 +12,7 @@ import { fetchOne, fetchPage, type PageRequest } from '../fetch/read.ts'
 import { reasonToSkipList } from '../fetch/refusals.ts'
 import { observeRead } from '../fetch/store.ts'
 import { canReadSingly, deletionsAreHeld, eachList, type List, listedUnder } from '../lists.ts'
+import { followLists, restOfWalk } from '../progress/forecast.ts'
 import { isImplausible } from '../reconcile/deletions.ts'
 import type { Session } from '../session.ts'
 import { type Difference, mayBeAhead, restlessFields } from './compare.ts'
@@ -76,7 +77,7 @@ async function compareList(comparison: Comparison, list: List, parentId?: string
       for (const id of parentIds) setOf(comparison.embeddedIn, resource.name).add(id)
     }
     walk = advance(walk, { ...page, rows: page.records.length, fresh: seen.size - seenBefore }, session.api.newestFirst)
-    session.onProgress?.({ resource: list.resource.name, seen: walk.seen, total: walk.expected, size: walk.size })
+    if (!parentId) session.onProgress?.({ subject: list.resource.name, ...restOfWalk(walk) })
   }
   if (walk.end === 'complete') return walk.time?.beganMs
   comparison.result.incomplete.push({ resource: list.resource.name, reason: describeShortfall(walk) })
@@ -171,7 +172,11 @@ export async function verify(session: Session): Promise<Verification> {
     reread: new Set<string>(),
     held: 0,
   }
-  for await (const list of eachList(session)) {
+  const lists: List[] = []
+  for await (const list of eachList(session)) lists.push(list)
+  const turnTo = followLists(session, lists, () => true)
+  for (const list of lists) {
+    turnTo(list)
     try {
       const beganMs = await (listedUnder(list) ? compareNested : compareList)(comparison, list)
       if (beganMs !== undefined) await findExtras(comparison, list, beganMs)

@@ -20,14 +20,14 @@ export async function readDueNested(session: Session, list: List): Promise<void>
   const { sql } = session
   const own = ownLists(sql, list)
   const failed = new Map<string, unknown>()
-  for (let seen = 0; failed.size < FAILURES_BEFORE_STOPPING; seen += 1) {
+  while (failed.size < FAILURES_BEFORE_STOPPING) {
     yieldIfDue(session)
     const [next] = await sql<{ parent_id: string; unread: boolean; left: number }[]>`
       select parent_id, read_ms is null as unread, count(*) over ()::int as left from unitmirror.nested_lists
       where ${own} and due_ms is not null and parent_id <> all(${[...failed.keys()]}::text[])
       order by due_ms limit 1`
     if (!next) break
-    session.onProgress?.({ resource: list.resource.name, seen, total: seen + next.left, size: 1 })
+    session.onProgress?.({ subject: list.resource.name, calls: next.left })
     try {
       await readNested(session, list, next.parent_id, next.unread)
     } catch (error) {

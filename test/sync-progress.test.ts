@@ -1,0 +1,29 @@
+import { expect, test } from 'vitest'
+import { atTerminal } from './support/at-terminal.ts'
+import { gate, storaWorld } from './support/stora.ts'
+
+test('one bar rises over the whole run, with an estimate and the waits; a pipe gets none of it', async (context) => {
+  const world = await storaWorld()
+  world.many('contacts', 250)
+  const held = gate()
+  world.sandbox.intercept = ({ path }) => (path.endsWith('/invoices') ? held.hold() : undefined)
+  await world.run('migrate')
+  const block = (ms) => world.sql`
+    insert into unitmirror.budgets (connection_id, ledger) values ('stora', ${world.sql.json({ blockedUntil: Date.now() + ms })})
+    on conflict (connection_id) do update set ledger = excluded.ledger`
+  await block(1_800_000)
+  const sync = atTerminal(context, ['sync'], world.env, { columns: 80 })
+  await sync.sees(/\] 0%, at least \d+ min left: waiting \d+ min for the rate limit/)
+  await block(0)
+  await sync.sees(/\] \d+%, at least \d+ \w+ left: stora invoices/)
+  held.open()
+  const { code, screen } = await sync.ended()
+  const shares = [...screen.matchAll(/\] (\d+)%/g)].map(([, share]) => Number(share))
+  expect(shares).toEqual(shares.toSorted((a, b) => a - b))
+  expect([code, shares[0], shares.at(-1) > 50]).toEqual([0, 0, true])
+  // The bar never leaves its line, and the summary takes its place.
+  expect(screen.trimEnd().split('\n')).toEqual([expect.stringMatching(/stora: \w+ succeeded/)])
+
+  await block(3000)
+  expect(await world.sync()).toMatchObject({ stdout: expect.stringMatching(/^stora: [^\n%]*\n$/), stderr: '' })
+})
