@@ -4,6 +4,7 @@ import { type App, openApp, openQueues } from '../app/app.ts'
 import { decodeText } from '../app/env-file.ts'
 import { tryForFreshFacts } from '../app/facts.ts'
 import { activate } from '../app/registrar.ts'
+import { tryConnection } from '../app/try-connection.ts'
 import { CONNECTION_NAME, type ConnectionRow, findConnection, saveConnection } from '../connections/store.ts'
 import { nameForPostgres } from '../connections/time-zones.ts'
 import { authorizeRemedy, TOKENS } from '../connections/tokens.ts'
@@ -16,7 +17,7 @@ import { errorCode, UsageError } from '../support/errors.ts'
 import { collectMistakes, timeZone } from '../support/settings.ts'
 import { flagValue } from './arguments.ts'
 import { defined, fromEnvironment, gatherSecrets, type Values } from './connections-secrets.ts'
-import { print } from './output.ts'
+import { note, print, stderr } from './output.ts'
 import { runCommand } from './run.ts'
 
 interface Options {
@@ -114,6 +115,8 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
   print(
     `${options.replace ? 'Updated' : 'Added'} "${name}" (${source}, ${zone}).${connection?.webhooks ? ` Its webhooks go to /webhooks/${name}.` : ''}`,
   )
+  // An OAuth grant is tried by `connections authorize`.
+  const trouble = connection && !connection.oauth ? await tryConnection(app, connection) : []
   await activate(app, await openQueues(app), name)
   const unauthorized = connection?.oauth && !(await vault.get(sql, name, TOKENS))
   print(
@@ -121,6 +124,9 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
       ? `It needs authorization. ${authorizeRemedy(name)}`
       : `Running workers now fill it; \`unitmirror sync ${name}\` does so here.`,
   )
+  for (const line of trouble) note(`Warning: ${line}`)
+  if (stderr.isTTY && !connection?.oauth && trouble.length === 0)
+    note(`The credentials work. \`unitmirror doctor ${name}\` checks each list.`)
   return true
 }
 

@@ -3,9 +3,11 @@ import type { Vault } from '../connections/vault.ts'
 import type { Sql } from '../db/client.ts'
 import { UsageError } from '../support/errors.ts'
 import { credential, listOf, type Mistakes, type Parser } from '../support/settings.ts'
+import type { Caller } from '../upstream/budget.ts'
+import type { Transport } from '../upstream/client.ts'
 import { parseLimits } from '../upstream/rate-limit.ts'
 import type { Resource } from './resource.ts'
-import type { Connection } from './source.ts'
+import type { Api, Connection, Endpoints } from './source.ts'
 
 export interface Setting {
   /** After the source's prefix: ACCESS_TOKEN is STORA_ACCESS_TOKEN in the environment. */
@@ -28,6 +30,37 @@ export interface Surroundings {
   toleranceSeconds: number
 }
 
+/** A vendor's names for what credentials may do. */
+export interface Permissions {
+  toRead(resource: Resource): string
+  forEndpoints: { read: string; write: string }
+  /** Those that the vendor says the credentials have, if it will say. */
+  stated(caller: Caller): Promise<string[] | undefined>
+}
+
+/** Enough of a connection to try its credentials. */
+export interface Reader {
+  resources: Resource[]
+  api: Api
+  endpoints?: Endpoints
+  permissions?: Permissions
+}
+
+/** What `init` needs to know of a vendor. */
+export interface Setup {
+  title: string
+  /** The question for each setting that is asked for. */
+  questions: Record<string, string>
+  /** Another kind of credentials, which cannot be set beside those. */
+  alternative?: { title: string; settings: string[] }
+  /** A default that makes figures wrong if it does not suit, and what to say while it is not set. */
+  reminders?: Record<string, string>
+  /** For a vendor whose webhooks are added by hand, with a secret of the user's choosing. */
+  webhookInstructions?(url: string, secretVariable: string): string
+  /** Needs no database. */
+  open(values: Record<string, string>, transport: Transport): Reader
+}
+
 /** One vendor: its settings, its tables, and how to make a connection from the settings. */
 export interface SourceKind {
   name: string
@@ -35,6 +68,7 @@ export interface SourceKind {
   resources: Resource[]
   /** The types of event that we have heard of. */
   eventTypes?: string[]
+  setup?: Setup
   /** What is wrong with these settings taken together. `label` gives a setting's name as the user knows it. */
   conflicts(given: Set<string>, label: (name: string) => string): string[]
   /** The secrets to prompt for, given the settings that are not secret. */

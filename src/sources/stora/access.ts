@@ -13,15 +13,17 @@ interface Access {
   scopeRemedy(resource: Resource): string
 }
 
-function readScope(resource: Resource): string {
+export function readScope(resource: Resource): string {
   return `public.${resource.parent ? 'order' : resource.singular}:read`
 }
 
-export const ALL_SCOPES: string[] = [
-  ...new Set(storaResources.map(readScope)),
-  'public.webhook_endpoint:read',
-  'public.webhook_endpoint:write',
-]
+export const ENDPOINT_SCOPES = { read: 'public.webhook_endpoint:read', write: 'public.webhook_endpoint:write' }
+
+export const ALL_SCOPES: string[] = [...new Set(storaResources.map(readScope)), ...Object.values(ENDPOINT_SCOPES)]
+
+export function addScope(resource: Resource): string {
+  return `Add the scope ${readScope(resource)} to the token or client in Stora's back office.`
+}
 
 /** Asks for none of the scopes that only skipped lists need. */
 export function oauthClient(
@@ -54,8 +56,6 @@ export function accessFor(
   oauth: OAuthClient | undefined,
 ): Access | undefined {
   const { ACCESS_TOKEN: token, GRANT: grant } = values
-  const addScope = (resource: Resource): string =>
-    `Add the scope ${readScope(resource)} to the token or client in Stora's back office.`
   if (token) {
     return {
       credentials: fixedHeader('authorization', `Bearer ${token}`, token),

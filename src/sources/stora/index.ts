@@ -10,6 +10,7 @@ import { storaApi, storaRefusal } from './api.ts'
 import { storaEndpoints } from './endpoints.ts'
 import { KNOWN_EVENT_TYPES } from './event-types.ts'
 import { storaResources } from './resources/index.ts'
+import { storaSetup } from './setup.ts'
 import { storaWebhooks } from './webhooks.ts'
 
 const settings: Setting[] = [
@@ -45,6 +46,7 @@ export const stora: SourceKind = {
   settings,
   resources: storaResources,
   eventTypes: KNOWN_EVENT_TYPES,
+  setup: storaSetup,
 
   conflicts(given, label) {
     const [id, secret, token] = ['CLIENT_ID', 'CLIENT_SECRET', 'ACCESS_TOKEN'].map(label)

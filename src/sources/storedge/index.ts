@@ -1,11 +1,12 @@
 import { UsageError } from '../../support/errors.ts'
 import { baseUrl, credential, listOf, oneOf, type Parser } from '../../support/settings.ts'
 import { createBudget } from '../../upstream/budget.ts'
-import { type Client, createClient } from '../../upstream/client.ts'
+import { type Client, createClient, type Transport } from '../../upstream/client.ts'
 import { oneLeggedOAuth } from '../../upstream/oauth1.ts'
 import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
 import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
 import { skipSetting, splitBySkip } from '../skip.ts'
+import type { Connection } from '../source.ts'
 import { storedgeApi, storedgeRefusal } from './api.ts'
 import { facilitiesIn } from './facilities.ts'
 import { storedgeResources } from './resources/index.ts'
@@ -64,6 +65,26 @@ function redacting(client: Client): Client {
   }
 }
 
+function open(
+  values: Record<string, string>,
+  transport: Transport,
+  credentialsRemedy: string,
+): Required<Pick<Connection, 'resources' | 'leftOut' | 'api' | 'webhooks'>> {
+  const { resources, leftOut } = splitBySkip(storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY), values.SKIP)
+  const facilityIds = facilitiesIn(values.FACILITY_IDS)
+  const keepSensitive = values.KEEP_SENSITIVE === 'true'
+  const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
+  const credentials = oneLeggedOAuth(values.ACCESS_ID ?? '', values.SECRET_KEY ?? '')
+  const client = createClient({ ...transport, credentials, refusalIn: storedgeRefusal, credentialsRemedy })
+  const account = { origin: values.API_URL ?? '', facilityIds, msPerCall: msPerCall(limits) }
+  return {
+    resources,
+    leftOut,
+    api: storedgeApi({ ...account, client: keepSensitive ? client : redacting(client) }),
+    webhooks: storedgeWebhooks(resources, facilityIds, keepSensitive),
+  }
+}
+
 export const storedge: SourceKind = {
   name: 'storedge',
   settings,
@@ -78,25 +99,24 @@ export const storedge: SourceKind = {
 
   secretsNeeded: () => ['SECRET_KEY'],
 
+  setup: {
+    title: 'storEDGE',
+    questions: {
+      ACCESS_ID: "What is the API key's access id?",
+      SECRET_KEY: "Paste the API key's secret",
+      FACILITY_IDS: 'Which facilities? Give their ids, separated by commas',
+    },
+    reminders: {
+      CURRENCY: `Amounts are taken to be ${DEFAULT_CURRENCY}. If they are not, set STOREDGE_CURRENCY first.`,
+    },
+    webhookInstructions: (url, secretVariable) =>
+      `In storEDGE, add a webhook for ${url} with a header X-Webhook-Secret that holds the value of ${secretVariable}.`,
+    open: (values, transport) => open(values, transport, "Check the API key, and this machine's clock."),
+  },
+
   connect({ id, values }, { sql, timeoutMs, stored }) {
-    const { resources, leftOut } = splitBySkip(storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY), values.SKIP)
-    const facilityIds = facilitiesIn(values.FACILITY_IDS)
-    const keepSensitive = values.KEEP_SENSITIVE === 'true'
-    const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
-    const client = createClient({
-      budget: createBudget(sql, id, limits),
-      credentials: oneLeggedOAuth(values.ACCESS_ID ?? '', values.SECRET_KEY ?? ''),
-      timeoutMs,
-      refusalIn: storedgeRefusal,
-      credentialsRemedy: `Check this machine's clock and the API key; to change it, ${howToReplace(id, stored, 'STOREDGE_ACCESS_ID and STOREDGE_SECRET_KEY')}.`,
-    })
-    const account = { origin: values.API_URL ?? '', facilityIds, msPerCall: msPerCall(limits) }
-    return {
-      id,
-      resources,
-      leftOut,
-      api: storedgeApi({ ...account, client: keepSensitive ? client : redacting(client) }),
-      webhooks: storedgeWebhooks(resources, facilityIds, keepSensitive),
-    }
+    const budget = createBudget(sql, id, parseLimits(values.RATE_LIMIT ?? '') ?? [])
+    const remedy = `Check this machine's clock and the API key; to change it, ${howToReplace(id, stored, 'STOREDGE_ACCESS_ID and STOREDGE_SECRET_KEY')}.`
+    return { id, ...open(values, { budget, timeoutMs }, remedy) }
   },
 }
