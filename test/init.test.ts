@@ -47,7 +47,7 @@ test('mends each wrong answer, names missing scopes, and writes a private .env t
   await init.answer(
     [TOKEN, `Bearer ${sandbox.token}${ENTER}`],
     [/reports need them:\s+\W+public.invoice:read.*stay empty:\s+\W+public.deal:read.*Which time/s, `Londn${ENTER}`],
-    [/must be a time zone.*Which time/s, `Europe/London${ENTER}`],
+    [/must be a time zone.*Which time/s, `europe/london${ENTER}`],
     [DATABASE, DOWN + ENTER],
     [DATABASE_URL, `${db.url}_absent${ENTER}`],
     [/Create that database.*What now/s, ENTER],

@@ -6,13 +6,13 @@ export type Place = 'file' | 'environment'
 const MOST_EDITS = 2
 
 const wordsOf = (name: string): string[] => name.toUpperCase().match(/[A-Z\d]+/g) ?? []
-const lettersOf = (name: string): string => wordsOf(name).join('')
+const lettersOf = (name: string): string => name.toUpperCase().replace(/[^A-Z\d]/g, '')
 const sorted = (text: string): string => [...text].sort().join('')
 
-function isMisspelling(name: string, known: string, meantForUs: boolean): boolean {
-  const [given, right] = [lettersOf(name), lettersOf(known)]
+function isMisspelling(given: string, right: string, meantForUs: boolean): boolean {
   // Every command compares each variable with each setting, so most pairs are ruled out cheaply.
   if (Math.abs(given.length - right.length) > MOST_EDITS) return false
+  if ([...given].filter((letter) => !right.includes(letter)).length > MOST_EDITS) return false
   const edits = distance(given, right)
   // Many ordinary words are one letter from PORT or HOST.
   if (right.length <= 4 && !meantForUs) return edits <= 1 && sorted(given) === sorted(right)
@@ -36,8 +36,9 @@ export function namesNear(name: string, place: Place, known: string[], prefixes:
   if (known.includes(name)) return []
   const hasOurPrefix = prefixes.includes(wordsOf(name)[0] ?? '')
   const meantForUs = place === 'file' || hasOurPrefix
-  const editsTo = (other: string): number => distance(lettersOf(name), lettersOf(other))
-  const misspelt = known.filter((other) => isMisspelling(name, other, meantForUs))
+  const letters = lettersOf(name)
+  const editsTo = (other: string): number => distance(letters, lettersOf(other))
+  const misspelt = known.filter((other) => isMisspelling(letters, lettersOf(other), meantForUs))
   const fewest = Math.min(...misspelt.map(editsTo))
   const guesses = [
     misspelt.filter((other) => editsTo(other) === fewest),

@@ -8,8 +8,8 @@ import { Paused } from '../upstream/errors.ts'
 /** The calls that some work still needs. */
 export interface Forecast {
   calls: number
-  /** It holds a list of unknown length. */
-  atLeast?: boolean
+  /** A guess at how many more, where the length of a list is not known yet. */
+  guess?: number
 }
 
 export interface Progress extends Forecast {

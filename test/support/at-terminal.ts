@@ -10,7 +10,7 @@ const hasScript = /util-linux/.test(spawnSync('script', ['--version'], { encodin
 export const [ENTER, DOWN, UP, CTRL_C, CTRL_D] = ['\r', '\x1b[B', '\x1b[A', '\x03', '\x04']
 
 /** Runs a command in a real terminal, which `script` provides. With 0 columns, the terminal gives no size. */
-export function atTerminal(context, args, env, { cwd = undefined, columns = 200 } = {}) {
+export function atTerminal(context, args, env, { cwd = undefined, columns = 500 } = {}) {
   requireProgram(context, hasScript, 'bsdutils')
   const shell = inShell(
     `SHELL=/bin/bash exec script -qefc "stty cols ${columns} rows 50; exec $(printf '%q ' "$@")" /dev/null`,

@@ -34,7 +34,7 @@ test.each([
 
 test('the share does not fall when work turns up, and a wait counts down', () => {
   const gauge = createGauge()
-  gauge.progress({ subject: 'sites', calls: 1, later: { calls: 2, atLeast: true } })
+  gauge.progress({ subject: 'sites', calls: 1, later: { calls: 1, guess: 1 } })
   gauge.booked({ ledger: {}, now: 0, waitMs: 0 }, 0)
   gauge.progress({ subject: 'invoices', calls: 500, later: { calls: 0 } })
   gauge.booked({ ledger: { blockedUntil: 9000 }, now: 0, waitMs: 9000 }, 0)
@@ -52,18 +52,18 @@ const read = { total: 950, cursor: new Date(), runs_per_cycle: 5 }
 const [ledgers, invoices] = [{ name: 'ledgers' }, { name: 'invoices', parent: { resource: 'ledgers' } }]
 
 test.each([
-  ['a list never read', [list(ledgers)], false, { calls: 3, atLeast: true }],
-  ['a short list never read', [list({ name: 'coupons', short: true })], false, { calls: 1, atLeast: false }],
-  ['a sweep', [list(ledgers, read)], true, { calls: 10, atLeast: false }],
-  ['a filter', [list(ledgers, read, 'filter')], false, { calls: 1, atLeast: false }],
-  ['no filter', [list(ledgers, read)], false, { calls: 3, atLeast: false }],
+  ['a list never read', [list(ledgers)], false, { calls: 3, guess: 10 }],
+  ['a short list never read', [list({ name: 'coupons', short: true })], false, { calls: 1, guess: 0 }],
+  ['a sweep', [list(ledgers, read)], true, { calls: 10, guess: 0 }],
+  ['a filter', [list(ledgers, read, 'filter')], false, { calls: 1, guess: 0 }],
+  ['no filter', [list(ledgers, read)], false, { calls: 3, guess: 0 }],
   [
     'a backfill that resumes',
     [list(ledgers, { walk: { expected: 950, seen: 700, size: 100 } })],
     false,
-    { calls: 3, atLeast: false },
+    { calls: 3, guess: 0 },
   ],
-  ['a list under each parent', [list(ledgers, read), list(invoices)], true, { calls: 960, atLeast: false }],
+  ['a list under each parent', [list(ledgers, read), list(invoices)], true, { calls: 960, guess: 0 }],
 ])('the forecast for %s', (_name, lists, whole, later) => {
   const told = []
   const session = { api: { pageSize: 100, newestFirst: true }, onProgress: (progress) => told.push(progress) }

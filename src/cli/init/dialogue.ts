@@ -25,6 +25,12 @@ export interface Dialogue {
 
 const CTRL_C = 3
 const CTRL_D = 4
+const MARGIN = 4
+
+/** Breaks lines between words, which the library does for its questions only. */
+function wrapped(text: string, width: number): string {
+  return text.replace(new RegExp(`(?![^\\n]{1,${width}}$)([^\\n]{1,${width}}) `, 'gm'), '$1\n')
+}
 
 export function openDialogue({ signal, stop }: Lifetime): Dialogue {
   const { stdin, stdout } = process
@@ -32,7 +38,8 @@ export function openDialogue({ signal, stop }: Lifetime): Dialogue {
   stdout.columns ||= 80
   stdout.rows ||= 24
   const watchKeys = (keys: Buffer): void => (keys.includes(CTRL_C) || keys.includes(CTRL_D) ? stop() : undefined)
-  const say: Dialogue['say'] = (level, text) => prompts.log[level](printable(text, true))
+  const say: Dialogue['say'] = (level, text) =>
+    prompts.log[level](wrapped(printable(text, true), Math.max(20, stdout.columns - MARGIN)))
 
   /** The library never lets go of a signal, so each prompt gets its own. */
   async function prompt<T>(show: (own: AbortSignal) => Promise<T | symbol>): Promise<T> {

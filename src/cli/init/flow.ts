@@ -7,7 +7,7 @@ import type { Changes } from '../../app/setup/env-edit.ts'
 import { requireWritable, saveEnv } from '../../app/setup/env-save.ts'
 import { offered, type Present, readPresent } from '../../app/setup/present.ts'
 import { UsageError } from '../../support/errors.ts'
-import { collectMistakes, timeZone } from '../../support/settings.ts'
+import { collectMistakes, type Parser, timeZone } from '../../support/settings.ts'
 import { useProxies } from '../../upstream/proxy.ts'
 import { invocation } from '../banner.ts'
 import { askDatabase } from './database.ts'
@@ -16,19 +16,25 @@ import { askCredentials, askVendor, type Outcome, prepareWebhooks } from './vend
 
 const NO_URL = 'none'
 
+const zoneInUsualCase: Parser<string> = (text) => {
+  const zone = timeZone(text)
+  const { timeZone: usual } = new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions()
+  return usual.toLowerCase() === zone.toLowerCase() ? usual : zone
+}
+
 function askZone({ ask }: Dialogue, present: Present): Promise<string> {
   const ofMachine = collectMistakes().check('', Intl.DateTimeFormat().resolvedOptions().timeZone, timeZone)
   const usual = offered(present, 'TIME_ZONE', timeZone) ?? ofMachine ?? 'UTC'
   return ask({
-    message: 'Which time zone are the sites in, such as Europe/London? Reports count its days',
-    parse: timeZone,
+    message: 'Which time zone are the sites in, such as Europe/London?',
+    parse: zoneInUsualCase,
     usual,
   })
 }
 
 async function askPublicUrl({ ask }: Dialogue, present: Present): Promise<string | null> {
   const answer = await ask({
-    message: `At which public URL can webhooks reach this server? With "${NO_URL}", changes come by polling`,
+    message: `At which public URL can webhooks reach this server? Say ${NO_URL} to poll only`,
     parse: (text) => (text.toLowerCase() === NO_URL ? '' : publicUrl(text)),
     usual: offered(present, 'PUBLIC_URL', publicUrl) ?? NO_URL,
   })
@@ -81,8 +87,8 @@ function conclude({ say }: Dialogue, { path }: Present, { changes, reminders }: 
   outro(
     [
       usable ? 'Next, run these in this folder:' : 'Once those are mended, run these in this folder:',
-      `${invocation()} start    fills the mirror, keeps it live, and links to the console`,
-      `${invocation()} doctor   in another terminal, checks the set-up and the data`,
+      `${invocation()} start    fills the mirror and keeps it live`,
+      `${invocation()} doctor   checks it, from another terminal`,
     ].join('\n     '),
   )
   return usable

@@ -7,10 +7,12 @@ import type { Forecast, Session } from '../session.ts'
 const PROBE_CALLS = 2
 /** A run reads at least this many of the lists that stand under a parent. */
 const NESTED_CALLS = 2
+/** For a long list that has never been read. They shape the bar, but not the time that is shown. */
+const GUESSED = { pages: 10, parents: 300 }
 
 export function restOfWalk({ end, expected, seen, size }: Walk): Forecast {
   if (end) return { calls: 0 }
-  return { calls: Math.max(1, Math.ceil(((expected ?? 0) - seen) / size)), atLeast: expected === undefined }
+  return { calls: Math.max(1, Math.ceil(((expected ?? 0) - seen) / size)), guess: expected === undefined ? 1 : 0 }
 }
 
 function forecastNested(list: List, lists: List[], whole: boolean): Forecast {
@@ -20,7 +22,7 @@ function forecastNested(list: List, lists: List[], whole: boolean): Forecast {
   if (list.position.last_success_at && !whole) return { calls: NESTED_CALLS }
   const parent = lists.find(({ resource, scope }) => resource.name === under?.resource && scope === list.scope)
   const parents = parent?.position.total ?? undefined
-  return { calls: parents ?? 1, atLeast: parents === undefined }
+  return { calls: parents ?? 1, guess: parents === undefined ? GUESSED.parents : 0 }
 }
 
 function forecastPlain(session: Session, list: List, whole: boolean): Forecast {
@@ -29,7 +31,8 @@ function forecastPlain(session: Session, list: List, whole: boolean): Forecast {
   if (position.walk && (whole || !position.cursor)) return restOfWalk(position.walk)
   if (position.total === null) {
     const probes = resource.short || position.cursor ? 0 : PROBE_CALLS
-    return { calls: 1 + probes, atLeast: !resource.short && (whole || !position.cursor) }
+    const mayBeLong = !resource.short && (whole || !position.cursor)
+    return { calls: 1 + probes, guess: mayBeLong ? GUESSED.pages : 0 }
   }
   const pages = pageCount(session, list)
   if (whole || !position.cursor) return { calls: pages }
@@ -56,7 +59,10 @@ export function followLists(
     const forecast = (each: List): Forecast =>
       listedUnder(each) ? forecastNested(each, known, readsWhole(each)) : forecastPlain(session, each, readsWhole(each))
     const rest = [...waiting.values()].map(forecast)
-    const later = { calls: rest.reduce((sum, { calls }) => sum + calls, 0), atLeast: rest.some((each) => each.atLeast) }
+    const later = {
+      calls: rest.reduce((sum, { calls }) => sum + calls, 0),
+      guess: rest.reduce((sum, { guess = 0 }) => sum + guess, 0),
+    }
     session.onProgress({ subject: list.resource.name, ...forecast(list), later })
   }
 }

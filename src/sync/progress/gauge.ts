@@ -29,6 +29,7 @@ export function createGauge(): Gauge {
   let last: (Booking & { atMs: number }) | undefined
   let [share, workMs, timed] = [0, 0, 0]
   const callsLeft = (): number => (current?.calls ?? 0) + later.calls
+  const guessed = (): number => (current?.guess ?? 0) + (later.guess ?? 0)
 
   return {
     progress(progress) {
@@ -40,7 +41,7 @@ export function createGauge(): Gauge {
       if (last?.waitMs === 0) workMs += (nowMs - last.atMs - workMs) / Math.min(++timed, CALLS_IN_MEAN)
       last = { ...booking, atMs: nowMs }
       if (booking.waitMs > 0 || !current) return
-      share += (1 - share) / (Math.max(1, callsLeft()) + 1)
+      share += (1 - share) / (Math.max(1, callsLeft()) + guessed() + 1)
       current.calls = Math.max(0, current.calls - 1)
     },
 
@@ -50,7 +51,7 @@ export function createGauge(): Gauge {
       // A call that is being held back is one to come, even if no forecast had it.
       const calls = Math.max(callsLeft(), 1)
       const leftMs = last && current && msForCalls(last.ledger, last.now + sinceMs, calls, workMs)
-      return { subject: current?.subject, share, leftMs, atLeast: Boolean(current?.atLeast || later.atLeast), waitMs }
+      return { subject: current?.subject, share, leftMs, atLeast: guessed() > 0, waitMs }
     },
   }
 }

@@ -76,7 +76,7 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
     const [next] = ready.sort((a, b) => a.served - b.served || expansions(b) - expansions(a))
     if (next) {
       const calls = ready.reduce((sum, { group }) => sum + Math.ceil(group.ready / session.api.pageSize), 0)
-      session.onProgress?.({ subject: `pending ${next.group.resource}`, calls, atLeast: true, later: { calls: 0 } })
+      session.onProgress?.({ subject: `pending ${next.group.resource}`, calls, guess: 1, later: { calls: 0 } })
       await requireOwnAccount(session)
       lastServed.set(`${next.group.resource} ${next.group.scope}`, turn)
       await (next.list.health.skipped ? setAside : pullOnce)(session, next.list, next.group)
