@@ -94,7 +94,8 @@ test("a ScopeStack service account works as the profile's row says, with nobody 
   const flags = () => flagsInManual('scopestack', 'service account')
   const world = await connected('scopestack', { switches: { hideInactive: false }, flags })
   await world.expectSynced()
-  expect(world.standIn.grants).toEqual(['client_credentials'])
+  // One token for the trial that `connections add` makes, and one for the sync.
+  expect(world.standIn.grants).toEqual(['client_credentials', 'client_credentials'])
   expect(await world.run('connections', 'authorize', 'extra')).toMatchObject({ code: 2 })
 })
 
@@ -107,6 +108,7 @@ test.each([
 ])('a profile that the first release added %s is corrected: %#', async (_, stored, corrected) => {
   const world = await connected('savvycal', withToken)
   await world.sql`update unitmirror.connections set settings = settings || jsonb_build_object('PROFILE', ${stored}::text)`
+  world.standIn.calls.length = 0
   expect((await world.run('sync')).code).toBe(0)
   expect(world.standIn.calls.some(({ query }) => query.attendance === 'any')).toBe(corrected)
 })
