@@ -1,11 +1,12 @@
 import type { AlertSettings } from '../health/alerts/channels.ts'
 import { UsageError } from '../support/errors.ts'
-import { cron, listOf, type Mistakes, type Parser } from '../support/settings.ts'
+import { cron, listOf, type Mistakes, type Parser, refusePlaceholder } from '../support/settings.ts'
 
 const ADDRESS = /^[^\s\p{Cc}@<>(),;:"]+@[^\s\p{Cc}@<>(),;:"]+$/u
 
 /** Plain http is taken too: a monitor is often on the same private network, and a message names no customer. */
 const secretUrl: Parser<string> = (text) => {
+  refusePlaceholder(text)
   const url = URL.canParse(text) ? new URL(text) : undefined
   if (!url || !/^https?:$/.test(url.protocol)) throw new UsageError('is not a URL; write it like https://example.com')
   if (url.username || url.password) throw new UsageError('must not hold a user name or password')

@@ -15,7 +15,7 @@ export class NotSetUp extends UsageError {
     super(
       connections.length > 0
         ? `Nothing has been mirrored here yet. ${noServer}, and there is no database in ${dataDir}.\n${elsewhere} To begin a mirror here, run \`unitmirror start\` or \`unitmirror sync\`.`
-        : `There is no connection here. ${noServer}, and there is no mirror in ${dataDir}.\n${elsewhere} To begin a mirror here, set STORA_ACCESS_TOKEN or run \`unitmirror connections add\`; for sample data, run \`unitmirror demo\`.`,
+        : `There is no connection here. ${noServer}, and there is no mirror in ${dataDir}.\n${elsewhere} To begin a mirror here, run \`unitmirror init\`, set STORA_ACCESS_TOKEN or run \`unitmirror connections add\`; for sample data, run \`unitmirror demo\`.`,
     )
   }
 }

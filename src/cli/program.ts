@@ -7,6 +7,7 @@ import { registerDigest } from './digest.ts'
 import { registerDoctor } from './doctor.ts'
 import { registerEvents } from './events.ts'
 import { registerForget } from './forget.ts'
+import { registerInit } from './init.ts'
 import { registerMigrate } from './migrate.ts'
 import { exit, stderr, stdout } from './output.ts'
 import { registerReader } from './reader.ts'
@@ -27,6 +28,7 @@ const program = new Command('unitmirror')
   .exitOverride()
 
 for (const register of [
+  registerInit,
   registerStart,
   registerDemo,
   registerMigrate,

@@ -5,8 +5,9 @@ import { counted } from '../support/words.ts'
 import type { Verification } from '../sync/verify/findings.ts'
 import { verify } from '../sync/verify/verify.ts'
 import { JSON_FLAG, note, print, printJson } from './output.ts'
+import { progressOver } from './progress.ts'
 import { runWithApp } from './run.ts'
-import { chooseConnections, openSession, withProgress } from './sessions.ts'
+import { chooseConnections, openSession } from './sessions.ts'
 
 function advice(connection: string, { differences, repairable, massDeletion }: Verification): string {
   const sweep = `\`unitmirror sync ${connection} --full${massDeletion ? ' --allow-mass-delete' : ''}\``
@@ -41,7 +42,9 @@ function describe(connection: string, result: Verification): void {
 
 async function verifyAll(app: App, name: string | undefined, json?: boolean): Promise<boolean> {
   const results = []
-  for (const connection of await chooseConnections(app, name)) {
+  const ids = await chooseConnections(app, name)
+  const withProgress = progressOver(ids)
+  for (const connection of ids) {
     const result = await withProgress(await openSession(app, connection), verify)
     if (!json) describe(connection, result)
     results.push({ connection, ...result })

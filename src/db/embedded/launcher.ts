@@ -44,15 +44,15 @@ function saveSecrets(dataDir: string, secrets: LocalSecrets): LocalSecrets {
   return secrets
 }
 
-function loadSecrets(dataDir: string): LocalSecrets {
+export function generateSecrets(): Pick<LocalSecrets, 'encryptionKey' | 'adminToken'> {
+  return { encryptionKey: randomBytes(32).toString('base64'), adminToken: randomBytes(24).toString('hex') }
+}
+
+/** Generates them for a folder that has no database yet. */
+export function loadSecrets(dataDir: string): LocalSecrets {
   const file = join(dataDir, 'secrets.json')
   if (!existsSync(file) && !existsSync(join(dataDir, 'postgres'))) {
-    return saveSecrets(dataDir, {
-      password: randomBytes(24).toString('hex'),
-      encryptionKey: randomBytes(32).toString('base64'),
-      adminToken: randomBytes(24).toString('hex'),
-      port: 0,
-    })
+    return saveSecrets(dataDir, { password: randomBytes(24).toString('hex'), ...generateSecrets(), port: 0 })
   }
   try {
     return JSON.parse(readFileSync(file, 'utf8'))
