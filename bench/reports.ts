@@ -4,16 +4,21 @@ import { join } from 'node:path'
 import postgres, { type Sql } from 'postgres'
 import { definitions } from '../src/app/definitions.ts'
 import { OUR_SCHEMAS } from '../src/db/blockers.ts'
-import type { Database } from '../src/db/client.ts'
+import { type Database, onlyRow } from '../src/db/client.ts'
 import { connect } from '../src/db/connect.ts'
 import { joinEmbedded } from '../src/db/embedded/launcher.ts'
 import { migrate } from '../src/db/migrate.ts'
 import { readOverview } from '../src/queries/overview.ts'
+import { readCustomer } from '../src/queries/records/customer.ts'
+import type { RecordKey } from '../src/queries/records/schema.ts'
+import { search } from '../src/queries/records/search.ts'
+import { readUnit } from '../src/queries/records/unit.ts'
 import { REPORTS } from '../src/reports/catalogue.ts'
 
 type Figures = Record<string, number>
 
 const RUNS = 9
+const SEARCHES = ['e', 'customer', 'clientele numero 999', '07700 001234', 'u12', '1', '1234-3', 'nobody']
 const SMALL = { sites: 2, rentals: 1440 }
 const LARGE = { sites: 40, rentals: 40_000 }
 
@@ -39,16 +44,32 @@ async function addOperator(sql: Sql, connection: string, size: typeof SMALL): Pr
   return elapsedMs(() => sql`select reports_base.refresh_facts(${connection})`)
 }
 
+/** For search, the slowest of the queries counts. */
+async function timePages(sql: Sql, { pages, reports }: Database, connection?: string): Promise<Figures> {
+  const { signal } = new AbortController()
+  const lanes = { sql: pages, reports }
+  const held = onlyRow(
+    await sql<Record<'connection_id' | 'customer_id' | 'unit_id', string>[]>`select * from reports.rent_roll
+      where connection_id = coalesce(${connection ?? null}, connection_id) order by move_in limit 1`,
+  )
+  const key = (id: string): RecordKey => ({ connection: held.connection_id, id })
+  const searches: number[] = []
+  for (const query of SEARCHES) searches.push(await medianMs(() => search(pages, query, signal)))
+  return {
+    overview: await medianMs(() => readOverview(reports, { connection }, [], signal)),
+    search: Math.max(...searches),
+    customer: await medianMs(() => readCustomer(lanes, key(held.customer_id), { page: 1 }, signal)),
+    unit: await medianMs(() => readUnit(lanes, key(held.unit_id), signal)),
+  }
+}
+
 async function timeReports(sql: Sql, database: Database, connection?: string): Promise<Figures> {
   await sql`vacuum analyze`
   const filter = connection ? `where connection_id = '${connection}'` : ''
   const times: Figures = {}
   for (const { name } of REPORTS)
     times[name] = await medianMs(() => sql.unsafe(`select * from reports.${name} ${filter}`).values())
-  times.overview = await medianMs(() =>
-    readOverview(database.reports, { connection }, [], new AbortController().signal),
-  )
-  return times
+  return { ...times, ...(await timePages(sql, database, connection)) }
 }
 
 /** Times the fetch of each whole view for a small operator, for the same among ten, and for a large one. */

@@ -118,7 +118,7 @@ interface Rows extends Omit<Customer, 'customer' | 'invoice_count' | 'timeline'>
 }
 
 export async function readCustomer(
-  { sql, reports }: Services,
+  { sql, reports }: Pick<Services, 'sql' | 'reports'>,
   { connection, id }: RecordKey,
   { page, invoice = '' }: CustomerInput,
   signal: AbortSignal,

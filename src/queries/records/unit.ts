@@ -64,7 +64,7 @@ function statusesOf(versions: Version[]): Unit['statuses'] {
 }
 
 export async function readUnit(
-  { sql, reports }: Services,
+  { sql, reports }: Pick<Services, 'sql' | 'reports'>,
   { connection, id }: RecordKey,
   signal: AbortSignal,
 ): Promise<Unit> {
