@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto'
 import { expect, test } from 'vitest'
-import { atTerminal, ENTER } from './support/at-terminal.ts'
 import { cli, NOWHERE } from './support/cli.ts'
 import { storaWorld } from './support/stora.ts'
 import { storedgeWorld } from './support/storedge.ts'
+import { atTerminal, ENTER } from './support/terminal.ts'
 
 const ENCRYPTION_KEY = randomBytes(32).toString('base64')
 const added = (name) =>

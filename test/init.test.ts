@@ -5,10 +5,10 @@ import { expect, onTestFinished, test } from 'vitest'
 import { readEnvFile } from '../src/app/env-file.ts'
 import { startStoraSandbox } from '../src/sandbox/stora/index.ts'
 import { ALL_SCOPES } from '../src/sources/stora/access.ts'
-import { atTerminal, CTRL_C, CTRL_D, DOWN, ENTER, UP } from './support/at-terminal.ts'
 import { cli, NOWHERE, scratchFolder } from './support/cli.ts'
 import { freshDatabase } from './support/database.ts'
 import { storedgeWorld } from './support/storedge.ts'
+import { atTerminal, CTRL_C, CTRL_D, DOWN, ENTER, UP } from './support/terminal.ts'
 
 const VENDOR = /Which vendor/
 const TOKEN = /Paste an access token/

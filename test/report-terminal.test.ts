@@ -5,8 +5,8 @@ import { describeReport } from '../src/reports/describe.ts'
 import { importanceOf, keysOf } from '../src/reports/terminal/importance.ts'
 import { awkwardOperator, WIDE_SITE } from './support/awkward-operator.ts'
 import { scopesWithout } from './support/health.ts'
-import { onTerminal, requireTerminal } from './support/on-terminal.ts'
 import { storaWorld } from './support/stora.ts'
+import { onTerminal, requireTerminal } from './support/terminal.ts'
 
 const widest = ({ lines }) => Math.max(...lines.map((line) => stringWidth(line)))
 const monthsOn = ({ screen }) => screen.match(/(?<= {2})\d{4}-\d\d(?= )/g) ?? []
@@ -16,7 +16,7 @@ test('every report fits, keeps its main figure whole and tells its rows apart', 
 }, async (context) => {
   requireTerminal(context)
   const { env, sql, value, run } = await awkwardOperator({ TIME_ZONE: 'Pacific/Kiritimati' })
-  const show = (width, ...args) => onTerminal(width, ['report', ...args], env)
+  const show = (width, ...args) => onTerminal(context, width, ['report', ...args], env)
 
   for (const [index, report] of REPORTS.entries()) {
     const { columns } = await describeReport(sql, report)
@@ -79,7 +79,7 @@ test('status and warnings fit too, and a workbook is never written to a terminal
 
   for (const width of [40, 80, 200]) {
     const [status, roll] = await Promise.all(
-      [['status'], ['report', 'rent_roll']].map((args) => onTerminal(width, args, env)),
+      [['status'], ['report', 'rent_roll']].map((args) => onTerminal(context, width, args, env)),
     )
     for (const shown of [status, roll]) {
       expect(shown.code).toBe(1)
@@ -93,7 +93,7 @@ test('status and warnings fit too, and a workbook is never written to a terminal
   expect((await run('status')).stdout).toMatch(/^resource +state +strategy +last success +worst-case staleness/m)
 
   for (const args of [['--all'], ['mrr', '--format', 'xlsx'], ['mrr', '--format', 'xlsx', '--output', '-']]) {
-    expect(await onTerminal(80, ['report', ...args], env)).toMatchObject({
+    expect(await onTerminal(context, 80, ['report', ...args], env)).toMatchObject({
       code: 2,
       screen: expect.stringMatching(/^Error: A terminal cannot show a workbook. Add --output \w+\.xlsx/),
     })

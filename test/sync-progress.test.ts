@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { atTerminal } from './support/at-terminal.ts'
 import { gate, storaWorld } from './support/stora.ts'
+import { atTerminal } from './support/terminal.ts'
 
 test('one bar rises over the whole run, with an estimate and the waits; a pipe gets none of it', async (context) => {
   const world = await storaWorld()

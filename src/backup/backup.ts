@@ -5,7 +5,7 @@ import { appliedMigrations, isKnownLevel } from '../db/migration-log.ts'
 import { Failure } from '../support/errors.ts'
 import { VERSION } from '../support/package.ts'
 import { countRows, END_OF_TABLE, inBlocks, type Manifest, manifestLine } from './contents.ts'
-import { writeAtomically } from './destination.ts'
+import { writePrivately } from './destination.ts'
 import { seal } from './envelope.ts'
 import { quoteColumns, quoteTable, readNextNumbers, surveyTables, type Table } from './tables.ts'
 
@@ -58,7 +58,7 @@ async function writeSnapshot(session: HeldSession, path: string, signal: AbortSi
     await tx`select`
     await tx`commit`
   }
-  const bytes = await writeAtomically(path, seal(contents()))
+  const bytes = await writePrivately(path, seal(contents()))
   return { manifest, rows, bytes, usersOwn }
 }
 

@@ -1,11 +1,11 @@
 import type { Sql } from '../db/client.ts'
 import type { NeededList } from '../health/report-needs.ts'
 import { REPORTS } from '../reports/catalogue.ts'
-import { readOnlyQuery } from '../reports/query.ts'
 import { range } from '../support/collections.ts'
 import { changesOf } from './overview-changes.ts'
 import { READS, type Read } from './overview-reads.ts'
 import type { Overview, OverviewParts } from './overview-schema.ts'
+import { readParts } from './parts.ts'
 import type { Scope } from './scope.ts'
 
 const CONNECTIONS = 2
@@ -17,14 +17,9 @@ export const OVERVIEW_NEEDS = [...new Set(shown.flatMap(({ needs }) => needs))].
   (subject) => subject !== 'scheduled_rises',
 )
 
-function statement({ view, columns, parts }: Read): string {
-  const fields = Object.entries(parts).map(
-    ([name, select]) => `'${name}', (select coalesce(json_agg(part), '[]') from (${select}) as part)`,
-  )
-  return `with chosen as (
-      select connection_id, site_id, site_name, currency, ${columns} from reports.${view}
-      where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))
-    select json_build_object(${fields.join(', ')})`
+function chosenFrom({ view, columns }: Read): string {
+  return `chosen as (select connection_id, site_id, site_name, currency, ${columns} from reports.${view}
+    where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))`
 }
 
 /** It stops as soon as its reader has left. */
@@ -41,9 +36,7 @@ export async function readOverview(
   async function readWaiting(): Promise<void> {
     for (const [index, read] of waiting) {
       signal.throwIfAborted()
-      for await (const { rows } of readOnlyQuery(sql, { text: statement(read), values, small: true }, signal)) {
-        results[index] = JSON.parse(String(rows[0]?.[0]))
-      }
+      results[index] = await readParts(sql, { shared: chosenFrom(read), selects: read.parts, values }, signal)
     }
   }
 

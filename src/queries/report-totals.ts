@@ -1,8 +1,8 @@
 // Sums over all of a report's chosen rows, for what a page shows above one page of them.
 import type { Sql } from '../db/client.ts'
 import { reportQuery, type Subject } from '../reports/catalogue.ts'
-import { readOnlyQuery } from '../reports/query.ts'
 import type { Shortlist } from '../reports/shortlists.ts'
+import { readParts } from './parts.ts'
 import { knownSum, REPORT_CHARTS, ratio } from './report-charts.ts'
 import type { ChosenReport } from './reports.ts'
 
@@ -41,12 +41,8 @@ async function summed<Row>(
   signal: AbortSignal,
 ): Promise<Row[]> {
   const { text, values } = reportQuery(report, { connection, site, only })
-  const whole = `with chosen as (${text}) select coalesce(json_agg(part), '[]') from (${select}) as part`
-  let found: Row[] = []
-  for await (const { rows } of readOnlyQuery(sql, { text: whole, values, small: true }, signal)) {
-    found = JSON.parse(String(rows[0]?.[0]))
-  }
-  return found
+  const parts = { shared: `chosen as (${text})`, selects: { found: select }, values }
+  return (await readParts<{ found: Row[] }>(sql, parts, signal)).found
 }
 
 /** Every period that the report has, and not just the chosen ones, since the picker offers them all. */

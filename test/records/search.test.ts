@@ -40,7 +40,7 @@ const QUERIES = [
 ]
 
 const finder = (site) => async (query, kind) =>
-  (await site.api(`/search?q=${encodeURIComponent(query)}`))[kind].map(({ id }) => id)
+  (await site.json(`/api/search?q=${encodeURIComponent(query)}`))[kind].map(({ id }) => id)
 
 const addPeople = (store) => {
   for (const [id, fields] of Object.entries(PEOPLE)) {
@@ -63,10 +63,10 @@ test('finds customers, units and invoices however they are typed, and follows th
   expect(await find('b101', 'units')).toEqual(['B-101', 'B-1010'])
   expect(await find('Unit B 101', 'units')).toEqual(['B-101'])
   for (const query of ['inv-00731', '#731', 'INV 007']) expect(await find(query, 'invoices'), query).toEqual(['bill'])
-  expect(await site.api('/search?q=crowd')).toMatchObject({ customers: { length: 50 }, more: ['customers'] })
+  expect(await site.json('/api/search?q=crowd')).toMatchObject({ customers: { length: 50 }, more: ['customers'] })
 
-  expect(await site.html('/search?q=731')).toContain('href="/customers/stora/plain?invoice=bill#invoice-bill"')
-  const page = await site.html(`/search?q=${encodeURIComponent(HOSTILE)}`)
+  expect(await site.text('/search?q=731')).toContain('href="/customers/stora/plain?invoice=bill#invoice-bill"')
+  const page = await site.text(`/search?q=${encodeURIComponent(HOSTILE)}`)
   expect(page).toContain('href="/customers/stora/hostile"')
   expect(page).not.toContain('<img src=x')
   expect((await site.get('/search?q=%00')).status).toBe(400)

@@ -34,7 +34,7 @@ test("a customer's page shows what they owe for, and tells what changed", async 
   store.update('tenancies', rental.id, { ends_at: instant(daysAgo(-20)) })
   await world.sync('--full')
   const pages = await openConsole(world.env)
-  const found = await pages.api(`/customers/stora/${id}`)
+  const found = await pages.json(`/api/customers/stora/${id}`)
 
   expect(found).toMatchObject({
     complete: true,
@@ -67,7 +67,7 @@ test("a customer's page shows what they owe for, and tells what changed", async 
     'Invoice A-1 was issued for £120.00.',
     'Moved in to unit S1 at North.',
   ])
-  const page = await pages.html(`/customers/stora/${id}`)
+  const page = await pages.text(`/customers/stora/${id}`)
   expect(page).toContain('<h1>Sample &lt;b&gt;Debtor&lt;/b&gt;</h1>')
   expect(page).toContain('£90.00 owed')
 
@@ -81,18 +81,18 @@ test("a customer's page shows what they owe for, and tells what changed", async 
   store.update('units', small.id, { status: 'occupied' })
   const next = site.rent({ type, start: now(), price: 132_00, units: [small] })
   await world.sync('--full')
-  const unit = await pages.api(`/units/stora/${small.id}`)
+  const unit = await pages.json(`/api/units/stora/${small.id}`)
   expect(unit.rentals).toMatchObject([
     { customer_id: next.customer.id, since: TODAY, until: null, is_held: true, rents: [{ monthly_rent: 110 }] },
     { customer_id: id, since: daysAgo(100), until: TODAY, is_held: false, rents: [{ monthly_rent: 100 }] },
   ])
   expect(unit.statuses.map(({ status }) => status)).toEqual(['occupied', 'overlocked', 'occupied'])
-  expect((await pages.api(`/units/stora/${large.id}`)).rentals).toMatchObject([{ since: TODAY, is_held: true }])
-  expect(await pages.html(`/units/stora/${small.id}`)).toContain(`href="/customers/stora/${id}"`)
+  expect((await pages.json(`/api/units/stora/${large.id}`)).rentals).toMatchObject([{ since: TODAY, is_held: true }])
+  expect(await pages.text(`/units/stora/${small.id}`)).toContain(`href="/customers/stora/${id}"`)
 
   expect((await world.run('forget', id, '--yes')).code).toBe(0)
   for (const path of [`/customers/stora/${id}`, `/api/customers/stora/${id}`, `/units/stora/${small.id}`]) {
-    expect(await pages.html(path), path).not.toMatch(/Debtor|(old|new)@example/)
+    expect(await pages.text(path), path).not.toMatch(/Debtor|(old|new)@example/)
   }
   for (const path of ['/customers/stora/nobody', '/units/stora/none', `/customers/other/${id}`]) {
     for (const base of ['', '/api']) expect((await pages.get(base + path)).status, path).toBe(404)
@@ -108,13 +108,13 @@ test('every debtor and let unit of a sample operator agrees with the reports', a
     await world.sql`select customer_id, sum(balance)::float8 as balance from reports.aged_receivables group by 1`
   expect(debtors.length).toBeGreaterThan(0)
   for (const { customer_id, balance } of debtors) {
-    const { balances, invoices } = await pages.api(`/customers/stora/${customer_id}`)
+    const { balances, invoices } = await pages.json(`/api/customers/stora/${customer_id}`)
     expect(balances).toMatchObject([{ balance }])
     expect(invoices.reduce((sum, { owed }) => sum + owed, 0)).toBeCloseTo(balance)
   }
   const roll = await world.sql`select unit_id, customer_id, monthly_rent::float8 from reports.rent_roll`
   for (const { unit_id, customer_id, monthly_rent } of roll) {
-    const { unit, rentals } = await pages.api(`/units/stora/${unit_id}`)
+    const { unit, rentals } = await pages.json(`/api/units/stora/${unit_id}`)
     expect(unit.monthly_rent).toBe(monthly_rent)
     expect(rentals.filter(({ is_held }) => is_held)).toMatchObject(customer_id ? [{ customer_id }] : [])
   }
@@ -130,12 +130,12 @@ test('nobody seems to owe nothing while invoices are unread, and a long list of 
   await world.run('sync')
   const pages = await openConsole(world.env)
   const path = `/customers/stora/${rental.customer.id}`
-  expect(await pages.api(path)).toMatchObject({ complete: false, balances: [{ balance: null }] })
-  expect(await pages.html(path)).toContain('Not known until its lists are read')
+  expect(await pages.json(`/api${path}`)).toMatchObject({ complete: false, balances: [{ balance: null }] })
+  expect(await pages.text(path)).toContain('Not known until its lists are read')
 
   world.sandbox.intercept = undefined
   await world.sync()
-  const ids = async (query) => (await pages.api(path + query)).invoices.map(({ id }) => id)
+  const ids = async (query) => (await pages.json(`/api${path}${query}`)).invoices.map(({ id }) => id)
   expect([...(await ids('')), ...(await ids('?page=2'))]).toEqual([oldest, ...rest.toReversed()].map(({ id }) => id))
   expect((await ids(`?invoice=${rest[0].id}`))[0]).toBe(rest[0].id)
 })

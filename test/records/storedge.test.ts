@@ -25,7 +25,7 @@ test("a storEDGE tenant's balance is laid on their invoices, and a unit keeps it
   await world.sync('--full')
   const pages = await openConsole(world.env)
 
-  const found = await pages.api(`/customers/storedge/${tenant.id}`)
+  const found = await pages.json(`/api/customers/storedge/${tenant.id}`)
   expect(found.balances).toMatchObject([{ currency: 'USD', balance: 130, over_30_days: 30, in_credit: null }])
   expect(found.invoices.map(({ number, owed, paid }) => [number, owed, paid])).toEqual([
     ['#4', 50, null],
@@ -39,11 +39,11 @@ test("a storEDGE tenant's balance is laid on their invoices, and a unit keeps it
     `The balance of unit ${name} went from US$300.00 to US$130.00.`,
     `The rent for unit ${name} rose from US$100.00 to US$110.00 a month.`,
   ])
-  expect((await pages.api(`/customers/storedge/${ahead.tenant.id}`)).balances).toMatchObject([
+  expect((await pages.json(`/api/customers/storedge/${ahead.tenant.id}`)).balances).toMatchObject([
     { balance: 0, in_credit: 25 },
   ])
 
-  expect((await pages.api(`/units/storedge/${unit.id}`)).rentals).toMatchObject([
+  expect((await pages.json(`/api/units/storedge/${unit.id}`)).rentals).toMatchObject([
     {
       customer_id: tenant.id,
       is_held: true,
@@ -51,7 +51,7 @@ test("a storEDGE tenant's balance is laid on their invoices, and a unit keeps it
     },
     { customer_id: former.tenant.id, since: daysAgo(400), until: daysAgo(120), rents: [{ monthly_rent: 80 }] },
   ])
-  expect((await pages.api('/search?q=2')).invoices).toMatchObject([{ number: '#2', customer_id: tenant.id }])
-  expect(await pages.html(`/customers/storedge/${tenant.id}`)).toContain('the balance is laid on the newest')
-  expect(await pages.html(`/units/storedge/${unit.id}`)).toContain(`<h1>Unit ${name}</h1>`)
+  expect((await pages.json('/api/search?q=2')).invoices).toMatchObject([{ number: '#2', customer_id: tenant.id }])
+  expect(await pages.text(`/customers/storedge/${tenant.id}`)).toContain('the balance is laid on the newest')
+  expect(await pages.text(`/units/storedge/${unit.id}`)).toContain(`<h1>Unit ${name}</h1>`)
 })

@@ -13,5 +13,5 @@ export async function openConsole(env) {
     expect(response.status, `${path}: ${text}`).toBe(200)
     return text
   }
-  return { url: server.url, get, html: body, api: async (path) => JSON.parse(await body(`/api${path}`)) }
+  return { url: server.url, get, text: body, json: async (path) => JSON.parse(await body(path)) }
 }

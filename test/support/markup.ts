@@ -1,8 +1,6 @@
 // Reads the console's pages as a person would, without a browser.
 import { expect } from 'vitest'
-import { serve } from './cli.ts'
 
-const TOKEN = 'admin-token-for-tests'
 const ENTITIES = { amp: '&', lt: '<', gt: '>', quot: '"', '#39': "'" }
 
 const decoded = (html) => html.replace(/&(amp|lt|gt|quot|#39);/g, (_, name) => ENTITIES[name])
@@ -29,15 +27,4 @@ export function tableOf(html, label) {
     [...row.matchAll(/<t[hd][ >].*?<\/t[hd]>/gs)].map(([cell]) => textOf(cell)),
   )
   return rows.map((cells) => Object.fromEntries(cells.map((cell, index) => [head[index], cell])))
-}
-
-export async function openConsole(env) {
-  const { url } = await serve('web', { ...env, ADMIN_TOKEN: TOKEN })
-  const get = (path) => fetch(url + path, { headers: { authorization: `Bearer ${TOKEN}` } })
-  async function text(path) {
-    const response = await get(path)
-    expect(response.status, path).toBe(200)
-    return response.text()
-  }
-  return { get, text, json: async (path) => JSON.parse(await text(path)) }
 }

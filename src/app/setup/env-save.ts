@@ -1,7 +1,7 @@
-import { randomBytes } from 'node:crypto'
 import * as fs from 'node:fs'
 import { dirname } from 'node:path'
 import { errorCode, Failure, UsageError } from '../../support/errors.ts'
+import { replaceFile } from '../../support/files.ts'
 import { isPlaceholder } from '../../support/settings.ts'
 import { decodeText, parseEnvText, readBytes } from '../env-file.ts'
 import { type Changes, editEnv } from './env-edit.ts'
@@ -20,20 +20,13 @@ export function requireWritable(path: string, remedy: string): void {
   }
 }
 
-/** The file is whole or absent at every moment, and never readable by another user. */
-function writePrivately(path: string, bytes: Buffer, owner?: fs.Stats): void {
-  const draft = `${path}.${randomBytes(6).toString('hex')}`
-  try {
-    fs.writeFileSync(draft, bytes, { mode: 0o600, flag: 'wx', flush: true })
-    // Under sudo, the service's own user must still be able to read it.
-    if (owner && process.getuid?.() === 0) fs.chownSync(draft, owner.uid, owner.gid)
-    fs.renameSync(draft, path)
-  } catch (error) {
-    fs.rmSync(draft, { force: true })
-    throw new Failure(
+/** The file keeps its owner, since under sudo the service's own user must still be able to read it. */
+function writePrivately(path: string, bytes: Buffer, owner?: fs.Stats): Promise<unknown> {
+  const explain = (error: unknown): Failure =>
+    new Failure(
       `Cannot write ${path} (${errorCode(error)}), so no setting was changed. Check that the disk has room, and that you may replace the file.`,
     )
-  }
+  return replaceFile(path, [bytes], { mode: 0o600, owner, explain })
 }
 
 function unusedBackupName(path: string): string {
@@ -43,7 +36,7 @@ function unusedBackupName(path: string): string {
 }
 
 /** Applies the changes to the file as it is now. If that overwrites a value, returns where the earlier file is kept. */
-export function saveEnv(path: string, changes: Changes): { backup?: string } {
+export async function saveEnv(path: string, changes: Changes): Promise<{ backup?: string }> {
   const target = targetOf(path)
   const before = readBytes(target)
   const after = editEnv(before, changes, path)
@@ -52,7 +45,7 @@ export function saveEnv(path: string, changes: Changes): { backup?: string } {
   )
   const owner = fs.statSync(target, { throwIfNoEntry: false })
   const backup = overwrites ? unusedBackupName(target) : undefined
-  if (backup) writePrivately(backup, before, owner)
-  writePrivately(target, after, owner)
+  if (backup) await writePrivately(backup, before, owner)
+  await writePrivately(target, after, owner)
   return { backup }
 }

@@ -69,8 +69,8 @@ function overridden(changes: Changes): string[] {
 }
 
 /** Returns whether the other commands will take the settings as they now are. */
-function conclude({ say }: Dialogue, { path }: Present, { changes, reminders }: Outcome): boolean {
-  const { backup } = saveEnv(path, changes)
+async function conclude({ say }: Dialogue, { path }: Present, { changes, reminders }: Outcome): Promise<boolean> {
+  const { backup } = await saveEnv(path, changes)
   say('success', `Wrote ${path}, which only its owner can read.${backup ? ` The earlier one is ${backup}.` : ''}`)
   if (changes.ENCRYPTION_KEY) say('info', 'Keep a copy of its ENCRYPTION_KEY, apart from your backups.')
   if (changes.ADMIN_TOKEN) say('info', 'Its ADMIN_TOKEN is the password of the console.')

@@ -1,4 +1,4 @@
-import { amount, localDay } from './parts.ts'
+import { amount, localDay } from './fragments.ts'
 import type { Rent } from './schema.ts'
 
 /** The periods of the rentals in the common table expression `rentals`. */

@@ -1,7 +1,7 @@
 import type { Sql } from '../../db/client.ts'
 import type { Subject } from '../../reports/catalogue.ts'
 import { PAGE_SIZE } from '../input.ts'
-import { readParts } from './parts.ts'
+import { readParts } from '../parts.ts'
 import type { Found } from './schema.ts'
 
 export const SEARCH_NEEDS: Subject[] = ['customers', 'units', 'invoices']
@@ -47,15 +47,11 @@ const SHARED = `customers as materialized (
     ${numbersBy('number', CODE)} union ${numbersBy('reverse(number)', `reverse(${CODE})`)}
   )`
 
-/** `offset 0` keeps each of these a lookup by its key, whatever the planner expects of the search. */
-const customerOf = (connection: string, id: string): string =>
-  `lateral (select * from reports_base.customers where (connection_id, customer_id) = (${connection}, ${id}) offset 0)`
-
 const SELECTS = {
   customers: `select m.connection_id, m.id, p.customer_name as name, p.email, p.phone,
       array(select coalesce(unit_name, unit_id) from reports_base.units
         where (connection_id, customer_id) = (m.connection_id, m.id) order by 1) as units
-    from customers m, ${customerOf('m.connection_id', 'm.id')} as p
+    from customers m, reports_base.customer_of(m.connection_id, m.id) p
     order by is_further, words collate "C", m.connection_id, m.id`,
   units: `select m.connection_id, m.id, u.unit_name as name, u.site_id, s.site_name, u.unit_type_name, u.status,
       u.customer_id, p.customer_name
@@ -64,7 +60,7 @@ const SELECTS = {
       select * from reports_base.units where (connection_id, unit_id) = (m.connection_id, m.id) offset 0) as u
     cross join reports_base.known_at(m.connection_id, u.site_id)
     left join reports_base.named_sites s on (s.connection_id, s.site_id) = (m.connection_id, u.site_id)
-    left join ${customerOf('m.connection_id', 'u.customer_id')} as p on true
+    left join reports_base.customer_of(m.connection_id, u.customer_id) p on true
     order by length(words), words collate "C", s.site_name, m.connection_id, m.id`,
   invoices: `select m.connection_id, m.invoice_id as id, i.number, i.status, i.issued_on, i.currency,
       reports_base.major(i.total_minor, i.currency) as total, i.customer_id, p.customer_name
@@ -72,7 +68,7 @@ const SELECTS = {
     join reports_facts.connections c using (connection_id)
     cross join reports_base.invoice_heading(c, m.invoice_id) i
     cross join reports_base.known_at(m.connection_id, i.site_id)
-    left join ${customerOf('m.connection_id', 'i.customer_id')} as p on true
+    left join reports_base.customer_of(m.connection_id, i.customer_id) p on true
     order by length(m.number), m.number collate "C", m.connection_id, m.invoice_id`,
 }
 

@@ -1,9 +1,10 @@
 import { type Version, versionsOf } from '../../mirror/history.ts'
 import type { Subject } from '../../reports/catalogue.ts'
 import { notFound } from '../input.ts'
+import { readParts } from '../parts.ts'
 import type { Services } from '../services.ts'
 import { requireConnection } from '../sync.ts'
-import { amount, CONNECTION, localDay, readParts } from './parts.ts'
+import { amount, CONNECTION, localDay } from './fragments.ts'
 import { joinEqualRents, RENTS, rentsBetween } from './rents.ts'
 import type { RecordKey, Rent, Unit } from './schema.ts'
 

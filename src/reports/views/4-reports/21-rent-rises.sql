@@ -39,7 +39,8 @@ with listed as (
   group by l.rental_id, l.connection_id
 )
 select
-  r.connection_id, r.site_id, s.site_name, r.currency, r.rental_id, r.customer_id, p.customer_name,
+  r.connection_id, r.site_id, s.site_name, r.currency, r.rental_id, r.customer_id,
+  (select customer_name from reports_base.customer_of(r.connection_id, r.customer_id)),
   case when known ?& '{past_prices,unit_types}' then r.since end as since,
   case when known ?& '{past_prices,unit_types}' then r.due_on end as due_on,
   reports_base.major(r.rent_minor / 12, r.currency) as rent,
@@ -56,7 +57,6 @@ left join listed l using (connection_id, rental_id)
 left join reports_base.stora_scheduled_rises next using (connection_id, rental_id)
 left join reports_base.clocks using (connection_id)
 left join reports_base.named_sites s using (connection_id, site_id)
-left join reports_base.customers p using (connection_id, customer_id)
 cross join lateral (
   select reports_base.whole(l.list_minor / 12) - reports_base.whole(r.rent_minor / 12) as minor
 ) as gap

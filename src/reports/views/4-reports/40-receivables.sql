@@ -35,7 +35,7 @@ select
     then reports_base.major(days_31_60 + days_61_90 + days_91_plus, b.currency) end as balance_over_30
 from bands b
 left join reports_base.named_sites s using (connection_id, site_id)
-left join reports_base.customers p using (connection_id, customer_id)
+left join reports_base.customer_of(connection_id, b.customer_id) p on true
 cross join reports_base.known_at(connection_id, site_id);
 
 comment on view reports.aged_receivables is

@@ -9,9 +9,11 @@ const hasScript = /util-linux/.test(spawnSync('script', ['--version'], { encodin
 
 export const [ENTER, DOWN, UP, CTRL_C, CTRL_D] = ['\r', '\x1b[B', '\x1b[A', '\x03', '\x04']
 
+export const requireTerminal = (context) => requireProgram(context, hasScript, 'bsdutils')
+
 /** Runs a command in a real terminal, which `script` provides. With 0 columns, the terminal gives no size. */
 export function atTerminal(context, args, env, { cwd = undefined, columns = 500 } = {}) {
-  requireProgram(context, hasScript, 'bsdutils')
+  requireTerminal(context)
   const shell = inShell(
     `SHELL=/bin/bash exec script -qefc "stty cols ${columns} rows 50; exec $(printf '%q ' "$@")" /dev/null`,
   )
@@ -40,4 +42,12 @@ export function atTerminal(context, args, env, { cwd = undefined, columns = 500 
     },
     ended: async () => ({ code: (await run.done).code, screen: screen() }),
   }
+}
+
+/** For a command that asks nothing. `screen` has both its output and its errors, with any control characters. */
+export async function onTerminal(context, columns, args, env) {
+  const terminal = atTerminal(context, args, env, { columns })
+  const { code } = await terminal.ended()
+  const screen = terminal.raw().replaceAll('\r\n', '\n')
+  return { code, screen, lines: screen.trimEnd().split('\n'), prose: screen.replace(/\s+/g, ' ') }
 }
