@@ -114,7 +114,11 @@ async function changesCompareLikeWithLike({ web }) {
     `Up £110 ${since(12)}, in rent alone, with 1 new site`,
   )
   const { changes } = await web.json('/api/overview?site=south')
-  expect(column(changes, 'against')).toEqual(['last_month', 'last_month', 'last_month'])
+  // It had its units, so it stood empty.
+  expect(changes.filter(({ against }) => against === 'last_year')).toMatchObject([
+    { figure: 'unit_occupancy', before: 0 },
+  ])
+  expect(changes.filter(({ against }) => against === 'last_month')).toHaveLength(3)
 }
 
 async function periodsAndCharts({ web }) {

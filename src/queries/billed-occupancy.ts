@@ -1,8 +1,7 @@
-// How the rows of reports.occupancy_by_month, named `chosen`, add up over sites and currencies.
+// How occupancy by month adds up over sites and currencies.
 
-/** A site's stock stands on the row of each of its currencies, and must count once. */
-export const WITH_STOCK_ONCE = `(
-  select *, row_number() over (partition by connection_id, site_id, month) = 1 as counts_stock from chosen) as chosen`
+/** The report's rows, and those of sites that had let nothing yet. Its comment in SQL says more. */
+export const OF_ALL_SITES = 'reports_base.portfolio_months'
 
 /** A site with no stock is on neither side. */
 function share(occupied: string, stock: string): string {

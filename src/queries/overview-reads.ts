@@ -1,11 +1,13 @@
 // The SQL of the overview. Each view is read once, as `chosen`, however many parts are made from it.
 import type { Subject } from '../reports/catalogue.ts'
 import { ARREARS_OVER_30, RISES_DUE, type Shortlist, UNBILLED_RENT } from '../reports/shortlists.ts'
-import { BILLED_UNIT_SHARE, WITH_STOCK_ONCE } from './billed-occupancy.ts'
+import { BILLED_UNIT_SHARE, OF_ALL_SITES } from './billed-occupancy.ts'
 import type { OverviewParts } from './overview-schema.ts'
 
 export interface Read {
   view: string
+  /** Stands in for the view. */
+  relation?: string
   /** What the parts use beside the site and currency. Postgres then skips the work for the rest. */
   columns: string
   parts: Partial<Record<keyof OverviewParts, string>>
@@ -125,14 +127,16 @@ export const READS: Read[] = [
   },
   {
     view: 'occupancy_by_month',
-    columns: 'month, occupied_units, site_units, rent, rentals, estimated_rentals, unknown_rent_rentals',
+    relation: OF_ALL_SITES,
+    columns: `month, occupied_units, site_units, rent, rentals, estimated_rentals, unknown_rent_rentals, is_idle,
+      counts_stock`,
     parts: {
       monthly_occupancy: `select month, ${whole(BILLED_UNIT_SHARE, 'past_prices', 'units')} as unit_occupancy_pct,
           ${SITES}
-        from ${WITH_STOCK_ONCE} where ${LAST_MONTHS} group by 1 order by 1`,
+        from chosen where ${LAST_MONTHS} group by 1 order by 1`,
       monthly_rent: `select month, currency, ${sums(whole, 'past_prices', ['rent', 'rentals'])},
           ${whole('sum(estimated_rentals + unknown_rent_rentals)', 'past_prices')} as uncertain_rentals, ${SITES}
-        from chosen where ${LAST_MONTHS} group by 1, 2 order by 1, 2`,
+        from chosen where not is_idle and ${LAST_MONTHS} group by 1, 2 order by 1, 2`,
     },
   },
   {
@@ -144,7 +148,7 @@ export const READS: Read[] = [
           ${sums(total, 'invoices', ['days_0_30', 'days_31_60', 'days_61_90', 'days_91_plus', 'undated'])},
           ${total(`sum(${ARREARS_OVER_30.amount})`, 'invoices')} as over_30_days,
           ${total(debtors('balance', 'balance > 0'), 'debts')} as customers,
-          ${total(debtors(ARREARS_OVER_30.amount, ARREARS_OVER_30.where), 'invoices')} as customers_over_30_days,
+          ${total(debtors(ARREARS_OVER_30.amount, `${ARREARS_OVER_30.amount} > 0`), 'invoices')} as customers_over_30_days,
           ${total('sum(unknown_invoices)', 'debts')} as unknowns
         from chosen group by grouping sets (${EACH_SITE}) ${BY_NAME}`,
     },

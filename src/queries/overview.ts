@@ -17,8 +17,8 @@ export const OVERVIEW_NEEDS = [...new Set(shown.flatMap(({ needs }) => needs))].
   (subject) => subject !== 'scheduled_rises',
 )
 
-function chosenFrom({ view, columns }: Read): string {
-  return `chosen as (select connection_id, site_id, site_name, currency, ${columns} from reports.${view}
+function chosenFrom({ view, relation = `reports.${view}`, columns }: Read): string {
+  return `chosen as (select connection_id, site_id, site_name, currency, ${columns} from ${relation}
     where $1::text in ('', connection_id) and $2::text in ('', site_id, site_name))`
 }
 

@@ -1,6 +1,6 @@
 // What the chart of each report by day or month shows. A report that is not here has none.
 import type { Subject } from '../reports/catalogue.ts'
-import { BILLED_AREA_SHARE, BILLED_UNIT_SHARE, WITH_STOCK_ONCE } from './billed-occupancy.ts'
+import { BILLED_AREA_SHARE, BILLED_UNIT_SHARE, OF_ALL_SITES } from './billed-occupancy.ts'
 
 export interface ReportChart {
   title: string
@@ -11,8 +11,8 @@ export interface ReportChart {
   series: Record<string, string>
   /** While one of these is unread, a site may have no row at all, which no null would show. */
   needs: Subject[]
-  /** Stands in for `chosen`, the report's rows. */
-  source?: string
+  /** Stands in for the report's view. */
+  relation?: string
   note?: string
 }
 
@@ -71,8 +71,8 @@ export const REPORT_CHARTS: Partial<Record<string, ReportChart>> = {
     measure: 'percent',
     series: { unit_pct: BILLED_UNIT_SHARE, area_pct: BILLED_AREA_SHARE },
     needs: ['past_prices', 'areas'],
-    source: WITH_STOCK_ONCE,
-    note: 'It counts the units that were billed. Each site counts from its first rental.',
+    relation: OF_ALL_SITES,
+    note: 'It counts the units that were billed. A site that had let nothing yet counts as empty.',
   },
   realised_rent: {
     title: 'Gross and realised rent',

@@ -40,7 +40,7 @@ async function summed<Row>(
   select: string,
   signal: AbortSignal,
 ): Promise<Row[]> {
-  const { text, values } = reportQuery(report, { connection, site, only })
+  const { text, values } = reportQuery(report, { connection, site, only }, REPORT_CHARTS[report.name]?.relation)
   const parts = { shared: `chosen as (${text})`, selects: { found: select }, values }
   return (await readParts<{ found: Row[] }>(sql, parts, signal)).found
 }
@@ -54,7 +54,7 @@ export function readPoints(sql: Sql, chosen: ChosenReport, signal: AbortSignal):
   )
   const select = `select ${period} as period, ${chart?.measure === 'money' ? 'currency' : 'null::text'} as currency,
       json_build_object(${values.join(', ')}) as values
-    from ${chart?.source ?? 'chosen'} group by 1, 2 order by 1, 2`
+    from chosen group by 1, 2 order by 1, 2`
   return summed(sql, chosen, select, signal)
 }
 

@@ -174,7 +174,7 @@ export function findReport(name: string): Report | undefined {
 }
 
 /** The statement for `readOnlyQuery`. `site` is ignored for a report that is not by site. */
-export function reportQuery(report: Report, options: ReportOptions = {}): Query {
+export function reportQuery(report: Report, options: ReportOptions = {}, relation = `reports.${report.name}`): Query {
   const { connection, site, from, to, sort, limit, offset } = options
   const values: (string | number)[] = []
   const parameter = (value: string | number): string => `$${values.push(value)}`
@@ -189,7 +189,7 @@ export function reportQuery(report: Report, options: ReportOptions = {}): Query 
   }
   const first = sort ? `${quoteName(sort.column)} ${sort.descending ? 'desc' : 'asc'} nulls last, ` : ''
   const clauses = [
-    `select * from reports.${report.name}`,
+    `select * from ${relation}`,
     conditions.length > 0 && `where ${conditions.join(' and ')}`,
     `order by ${first}${report.order}`,
     limit !== undefined && `limit ${parameter(limit)}`,

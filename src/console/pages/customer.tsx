@@ -17,11 +17,12 @@ import { Rentals, RentOverTime } from '../parts/rentals.tsx'
 const FIRST_CHANGES = 12
 
 function balanceNotes(balance: Customer['balances'][number]): (string | false)[] {
-  const { currency, over_30_days, oldest_days, unknown_invoices, in_credit } = balance
+  const { currency, over_30_days, oldest_days, on_no_invoice, unknown_invoices, in_credit } = balance
   return [
-    balance.balance === null && 'Not known until its lists are read',
+    balance.balance === null && !unknown_invoices && 'Not known until its lists are read',
     Boolean(over_30_days) && `${money(over_30_days, currency)} of it for over 30 days`,
     Boolean(oldest_days) && `The oldest debt is ${counted(Number(oldest_days), 'day')} old`,
+    Boolean(on_no_invoice) && `${money(on_no_invoice, currency)} of it lies on none of the invoices below`,
     Boolean(in_credit) && `${money(in_credit, currency)} in credit`,
     Boolean(unknown_invoices) && `It leaves out ${counted(Number(unknown_invoices), 'record')} that we cannot read`,
   ]

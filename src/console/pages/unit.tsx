@@ -31,6 +31,26 @@ function Summary({ unit, rentals }: Unit): Markup {
   )
 }
 
+const STILL_HELD = {
+  upcoming: 'Has reserved it',
+  live: 'Has it now',
+  unbilled: 'Has it now, and is not billed',
+  ended: 'Still allocated',
+  cancelled: 'Cancelled, and still allocated',
+}
+
+function Until({ until, is_held, state }: Pick<Unit['rentals'][number], 'until' | 'is_held' | 'state'>): Markup {
+  const standing = is_held && STILL_HELD[state ?? 'live']
+  if (!until || state === 'cancelled')
+    return <td>{standing || (is_held === null ? DASH : 'No longer; the day is not known')}</td>
+  return (
+    <td>
+      {dayText(until)}
+      {standing && <small>{standing}</small>}
+    </td>
+  )
+}
+
 function Holders({ found: { unit, rentals }, complete }: { found: Unit; complete: boolean }): Markup {
   if (rentals.length === 0) {
     return (
@@ -42,16 +62,13 @@ function Holders({ found: { unit, rentals }, complete }: { found: Unit; complete
   return (
     <>
       <Table label="Its customers" head={<Heads words={['Customer', 'From', 'Until']} figures={['Monthly rent']} />}>
-        {rentals.map(({ customer_id, customer_name, since, until, is_held, rents }) => (
+        {rentals.map(({ customer_id, customer_name, since, until, is_held, state, rents }) => (
           <tr>
             <td>
               <CustomerLink connection={unit.connection_id} id={customer_id} name={customer_name} />
             </td>
             <td>{dayText(since)}</td>
-            <td>
-              {until ? dayText(until) : is_held ? 'Has it now' : 'No longer'}
-              {is_held === Boolean(until) && <small>{is_held ? 'Has it now' : 'The day is not known'}</small>}
-            </td>
+            <Until until={until} is_held={is_held} state={state} />
             <td class="number">
               {rents.length === 0 && DASH}
               {rents.toReversed().map((rent, index) =>

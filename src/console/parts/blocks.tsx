@@ -14,6 +14,7 @@ const TONES: Record<string, Tone> = {
   live: 'good',
   occupied: 'good',
   open: 'warn',
+  unbilled: 'warn',
   stale: 'warn',
   incomplete: 'warn',
   needs_confirmation: 'warn',

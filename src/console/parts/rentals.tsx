@@ -1,5 +1,5 @@
 import type { Customer, Rent } from '../../queries/records/schema.ts'
-import { rentalOn } from '../../queries/records/timeline.ts'
+import { rentalDuring } from '../../queries/records/timeline.ts'
 import { groupBy } from '../../support/collections.ts'
 import { calendarDate, DASH, humanize } from '../../support/display.ts'
 import { Badge, Card, Heads, Table } from './blocks.tsx'
@@ -21,7 +21,7 @@ export function Rentals({ customer, rentals }: Customer): Markup | null {
               {units.map(({ id, name, until, is_held }) => (
                 <div>
                   <UnitLink connection={customer.connection_id} id={id} name={name} />
-                  {state === 'live' && !is_held && (
+                  {state === 'live' && is_held === false && (
                     <span class="muted"> {until ? `until ${dayText(until)}` : 'no longer held'}</span>
                   )}
                 </div>
@@ -30,7 +30,7 @@ export function Rentals({ customer, rentals }: Customer): Markup | null {
             <td>{site_name ?? site_id ?? DASH}</td>
             <td>{state ? <Badge state={state} /> : DASH}</td>
             <td>{dayText(move_in)}</td>
-            <td>{dayText(move_out)}</td>
+            <td>{state === 'unbilled' ? `Not billed since ${dayText(move_out)}` : dayText(move_out)}</td>
             <td>{billing_period ? humanize(billing_period) : DASH}</td>
           </tr>
         ))}
@@ -80,9 +80,9 @@ function RentChart(props: { rents: Rent[]; title: string; scale: Scale; today: s
 
 export function RentOverTime({ found: { rentals, rents }, today }: { found: Customer; today: string }): Markup | null {
   if (rents.length === 0) return null
-  const what = ({ rental_id, since }: Rent): string => {
-    const rental = rentals.find(({ id }) => id === rental_id)
-    return rental ? rentalOn(rental, since).replace(/^./, (letter) => letter.toUpperCase()) : DASH
+  const what = (rent: Rent): string => {
+    const rental = rentals.find(({ id }) => id === rent.rental_id)
+    return rental ? rentalDuring(rental, rent).replace(/^./, (letter) => letter.toUpperCase()) : DASH
   }
   return (
     <Card title="Rent over time">
@@ -97,7 +97,7 @@ export function RentOverTime({ found: { rentals, rents }, today }: { found: Cust
       <Table label="Rent over time" head={<Heads words={['For', 'From', 'Until']} figures={['Monthly rent']} />}>
         {rents.toReversed().map((rent) => (
           <tr>
-            <td>{what(rent)}</td>
+            <td class="description">{what(rent)}</td>
             <td>{dayText(rent.since)}</td>
             <td>{dayText(rent.until)}</td>
             <td class="number description">{rentText(rent)}</td>

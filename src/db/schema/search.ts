@@ -11,7 +11,7 @@ export const searchWords = factsSchema.table(
     kind: text({ enum: ['customer', 'unit'] }).notNull(),
     id: text().notNull(),
     words: text().notNull(),
-    /** The digits of each phone number, with a space between numbers. */
+    /** The digits of each phone number, with and without its leading noughts, and a space on either side. */
     phones: text().notNull(),
   },
   (t) => [index().on(t.id)],

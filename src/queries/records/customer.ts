@@ -4,7 +4,7 @@ import { readParts } from '../parts.ts'
 import type { Services } from '../services.ts'
 import { requireConnection } from '../sync.ts'
 import { readEdits } from './edits.ts'
-import { amount, CONNECTION, localDay } from './fragments.ts'
+import { amount, CONNECTION, IS_HELD, localDay, RENTAL_STATE } from './fragments.ts'
 import { joinEqualRents, RENTS } from './rents.ts'
 import type { Customer, CustomerInput, RecordKey } from './schema.ts'
 import { type Entry, MOST_CHANGES, timelineOf } from './timeline.ts'
@@ -39,7 +39,10 @@ const CUSTOMER = `select $1::text as connection_id, $2::text as id, customer_nam
   left join reports_base.customers on (connection_id, customer_id) = ($1::text, $2::text)`
 
 /** A customer with no debt has no row in the report, which means nought only where the debts are known. */
-const BALANCES = `select currency, case when is_known then coalesce(balance, 0) end as balance,
+const BALANCES = `select currency,
+    case when is_known and (balance <> 0 or coalesce(unknown_invoices, 0) = 0) then coalesce(balance, 0) end as balance,
+    case when is_aged then nullif(balance - (select coalesce(reports_base.major(sum(owed_minor), used.currency), 0)
+      from invoices where currency = used.currency), 0) end as on_no_invoice,
     case when is_aged then coalesce(over_30_days, 0) end as over_30_days, oldest_days,
     coalesce(unknown_invoices, 0) as unknown_invoices, case when is_known then in_credit end as in_credit
   from (
@@ -60,15 +63,14 @@ const BALANCES = `select currency, case when is_known then coalesce(balance, 0) 
   where currency is not null or balance is not null order by currency`
 
 const RENTALS = `select r.rental_id as id, r.site_id, s.site_name,
-    case when not known ? 'rentals' then null when ends_at <= starts_at then 'cancelled'
-      when ends_at <= now() then 'ended' when starts_at > now() then 'upcoming' else 'live' end as state,
+    ${RENTAL_STATE} as state,
     ${localDay('starts_at')} as move_in, ${localDay('ends_at')} as move_out,
     (select billing_period from reports_facts.subscriptions
       where (connection_id, rental_id) = (r.connection_id, r.rental_id)
       order by starts_at > now(), starts_at desc limit 1) as billing_period,
     array(
       select json_build_object('id', h.unit_id, 'name', u.unit_name, 'since', ${localDay('since')},
-        'until', ${localDay('until')}, 'is_held', is_held)
+        'until', ${localDay('until')}, 'is_held', ${IS_HELD})
       from reports_base.holdings_of(c, rental) h
       left join reports_base.units u on (u.connection_id, u.unit_id) = (r.connection_id, h.unit_id)
       order by since, u.unit_name, h.unit_id) as units

@@ -110,7 +110,7 @@ const WATCHED: Record<string, Watched[]> = {
 
 const PEOPLE = ['contacts', 'tenants']
 
-/** What a version is about, in words. A unit's change counts only while the customer had the unit. */
+/** What a version is about, in words. A unit's change counts only from the day after the customer took it. */
 function subjectOf({ resource, subject, day }: Version, rentals: Rental[]): string | undefined {
   if (PEOPLE.includes(resource)) return 'the customer'
   if (resource !== 'units') {
@@ -119,7 +119,7 @@ function subjectOf({ resource, subject, day }: Version, rentals: Rental[]): stri
   }
   const unit = rentals
     .flatMap(({ units }) => units)
-    .find(({ id, since, until, is_held }) => id === subject && since <= day && (is_held || day <= (until ?? '')))
+    .find(({ id, since, until, is_held }) => id === subject && since < day && (is_held || day <= (until ?? '')))
   return unit && (unit.name ?? unit.id)
 }
 

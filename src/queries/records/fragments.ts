@@ -12,3 +12,12 @@ export function amount(minor: string, currency: string, ...subjects: string[]): 
 export function localDay(instant: string): string {
   return `reports_base.local_day(nullif(${instant}, 'infinity'), time_zone)`
 }
+
+/** Of the row `r` of the common table expression `rentals`. */
+export const RENTAL_STATE = `case when not known ? 'rentals' then null when r.ends_at <= r.starts_at then 'cancelled'
+  when r.starts_at > now() then 'upcoming' when r.ends_at > now() then 'live'
+  when r.stated_ends_at is null and exists (select from reports_base.units
+    where (connection_id, rental_id) = (r.connection_id, r.rental_id) and is_let) then 'unbilled'
+  else 'ended' end`
+
+export const IS_HELD = `case when known ?& '{units,allocations}' then is_held end`

@@ -41,8 +41,13 @@ export const searchSchema = z.object({
 const holding = {
   since: day,
   until: day.nullable().describe('Null while no end is known.'),
-  is_held: z.boolean().describe('Whether the unit belongs to the rental now.'),
+  is_held: z.boolean().nullable().describe('Whether the unit belongs to the rental now.'),
 }
+
+const state = z
+  .enum(['upcoming', 'live', 'unbilled', 'ended', 'cancelled'])
+  .nullable()
+  .describe('An unbilled rental still holds a unit, though its subscription ended on the day given as its move-out.')
 
 const rent = z.object({
   rental_id: z.string(),
@@ -76,6 +81,7 @@ export const customerSchema = z.object({
         currency: words,
         balance: figure.describe('As in aged_receivables, over all sites.'),
         over_30_days: figure,
+        on_no_invoice: figure.describe('The part of the balance that lies on none of the invoices.'),
         oldest_days: figure,
         unknown_invoices: figure,
         in_credit: figure.describe('What the customer has paid ahead, where the vendor tells us.'),
@@ -86,7 +92,7 @@ export const customerSchema = z.object({
     z.object({
       id: z.string(),
       ...site,
-      state: z.enum(['upcoming', 'live', 'ended', 'cancelled']).nullable(),
+      state,
       move_in: day,
       move_out: day.nullable(),
       billing_period: words,
@@ -113,7 +119,7 @@ export const unitSchema = z.object({
     monthly_rent: figure.describe('As in the rent roll.'),
   }),
   rentals: z
-    .array(z.object({ id: z.string(), ...customer, ...holding, rents: z.array(rent) }))
+    .array(z.object({ id: z.string(), ...customer, ...holding, state, rents: z.array(rent) }))
     .describe('Who has had it, newest first.'),
   statuses: z
     .array(z.object({ status: words, since: z.iso.datetime(), until: z.iso.datetime().nullable() }))

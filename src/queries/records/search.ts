@@ -1,5 +1,6 @@
 import type { Sql } from '../../db/client.ts'
 import type { Subject } from '../../reports/catalogue.ts'
+import { range } from '../../support/collections.ts'
 import { PAGE_SIZE } from '../input.ts'
 import { readParts } from '../parts.ts'
 import type { Found } from './schema.ts'
@@ -10,11 +11,13 @@ const KINDS = ['customers', 'units', 'invoices'] as const
 const MOST_WORDS = 8
 const LIMIT = `limit ${PAGE_SIZE + 1}`
 
-/** The digits to look for. A whole number is cut to its last nine, since only one side may have a country code. */
-export function phoneDigits(query: string): string {
-  const digits = /^[\d\s+().\-/\p{Cf}\p{Pd}]+$/u.test(query) ? query.replace(/\D/g, '') : ''
-  if (digits.length < 4) return ''
-  return digits.length < 7 ? digits : digits.replace(/^0+/, '').slice(-9)
+/** Patterns for LIKE. A stored number may lack the country code that the query has, which is one to three digits. */
+function phonePatterns(query: string): string[] {
+  const digits = /^[\d\s+()./\p{Cf}\p{Pd}]+$/u.test(query) ? query.replace(/\(0\)|\D/g, '') : ''
+  if (digits.length < 7) return digits.length < 4 ? [] : [`%${digits}%`]
+  const bare = (number: string): string => number.replace(/^0+/, '')
+  const national = range(1, 3).map((length) => bare(bare(digits).slice(length)))
+  return [`%${bare(digits) || digits}%`, ...national.flatMap((rest) => (rest.length >= 7 ? `% ${rest} %` : []))]
 }
 
 const IS_LIVE = 'connection_id in (select id from unitmirror.connections where removed_at is null)'
@@ -36,7 +39,7 @@ const SHARED = `customers as materialized (
     select connection_id, id, words, not starts_with(words, reports_base.folded($1::text)) as is_further
     from reports_facts.search_words
     where kind = 'customer' and ${IS_LIVE}
-      and (${CODE} <> '' and ${HAS_WORDS} or $2::text <> '' and strpos(phones, $2::text) > 0)
+      and (${CODE} <> '' and ${HAS_WORDS} or phones like any (string_to_array($2::text, ',')))
     order by is_further, words collate "C" ${LIMIT}
   ), units as materialized (
     select connection_id, id, words from reports_facts.search_words
@@ -73,7 +76,8 @@ const SELECTS = {
 }
 
 export async function search(sql: Sql, query: string, signal: AbortSignal): Promise<Found> {
-  const values = [query, phoneDigits(query)]
+  // A double name may be stored with a hyphen or with a space.
+  const values = [query.replace(/(?<=\p{L})\p{Pd}(?=\p{L})/gu, ' '), phonePatterns(query).join()]
   const found = await readParts<Omit<Found, 'more'>>(sql, { shared: SHARED, selects: SELECTS, values }, signal)
   return {
     customers: found.customers.slice(0, PAGE_SIZE),

@@ -32,12 +32,31 @@ function unitsNamed(units: Rental['units']): string {
   return `${units.length === 1 ? 'unit' : 'units'} ${list.format(units.map(({ name, id }) => name ?? id))}`
 }
 
-/** Such as "unit A1", by the units that the rental had on that day. */
-export function rentalOn({ units, site_name }: Rental, day: string): string {
+/** A unit that was given up on an unknown day is taken to have been held until the next was taken. */
+function heldOn({ units }: Rental, day: string): Rental['units'] {
   const begun = units.filter(({ since }) => since <= day)
-  const held = begun.filter(({ until }) => until === null || until > day)
-  const named = [held, begun.filter(({ until }) => until === day), units].find((some) => some.length > 0)
+  return begun.filter(({ since, until, is_held }) =>
+    until === null ? is_held !== false || !begun.some((other) => other.since > since) : until > day,
+  )
+}
+
+/** Such as "unit A1", by the units that the rental had on that day, or else by those that it gave up last. */
+export function rentalOn(rental: Rental, day: string): string {
+  const { units, site_name } = rental
+  const lastDay = units
+    .flatMap(({ until }) => (until !== null && until <= day ? until : []))
+    .sort()
+    .at(-1)
+  const named = [heldOn(rental, day), units.filter(({ until }) => until === lastDay)].find((some) => some.length > 0)
   return named ? unitsNamed(named) : `the rental${site_name ? ` at ${site_name}` : ''}`
+}
+
+/** Such as "unit A1, then unit B2". */
+export function rentalDuring(rental: Rental, { since, until }: Pick<Rent, 'since' | 'until'>): string {
+  const changes = rental.units
+    .flatMap((unit) => [unit.since, unit.until ?? []].flat())
+    .filter((day) => day > since && (until === null || day < until))
+  return [...new Set([since, ...changes.sort()].map((day) => rentalOn(rental, day)))].join(', then ')
 }
 
 function moves(rental: Rental, today: string): Change[] {
@@ -46,17 +65,21 @@ function moves(rental: Rental, today: string): Change[] {
   const place = [first.length > 0 && `to ${unitsNamed(first)}`, site_name && `at ${site_name}`].filter(Boolean)
   if (state === 'cancelled')
     return [{ day: move_in, text: `Did not move in: ${rentalOn(rental, move_in)} was cancelled.` }]
-  const hasEnded = state === 'ended' || (move_out !== null && move_out < today)
+  const changes = units.flatMap((unit) => [
+    ...(unit.until && unit.until !== move_out ? [{ day: unit.until, text: `Gave up ${unitsNamed([unit])}.` }] : []),
+    ...(unit.since === move_in ? [] : [{ day: unit.since, text: `Took ${unitsNamed([unit])}.` }]),
+  ])
   return [
     { day: move_in, text: `${[state === 'upcoming' ? 'Is due to move in' : 'Moved in', ...place].join(' ')}.` },
-    ...units.flatMap((unit) => [
-      ...(unit.until && unit.until !== move_out ? [{ day: unit.until, text: `Gave up ${unitsNamed([unit])}.` }] : []),
-      ...(unit.since === move_in ? [] : [{ day: unit.since, text: `Took ${unitsNamed([unit])}.` }]),
-    ]),
-    ...(move_out
-      ? [{ day: move_out, text: `${hasEnded ? 'Moved out' : 'Is due to move out'} of ${rentalOn(rental, move_out)}.` }]
-      : []),
+    ...changes,
+    ...(move_out ? [{ day: move_out, text: ending(rental, move_out, today) }] : []),
   ]
+}
+
+function ending(rental: Rental, day: string, today: string): string {
+  const what = rentalOn(rental, day)
+  if (rental.state === 'unbilled') return `Billing for ${what} stopped.`
+  return `${rental.state === 'ended' || day < today ? 'Moved out' : 'Is due to move out'} of ${what}.`
 }
 
 function rentChanges(rental: Rental, rents: Rent[], today: string): Change[] {
@@ -66,6 +89,8 @@ function rentChanges(rental: Rental, rents: Rent[], today: string): Change[] {
     if (!before || before.monthly_rent === monthly_rent) return []
     const verb = day > today ? 'goes' : Number(monthly_rent) > Number(before.monthly_rent) ? 'rose' : 'fell'
     const change = `${verb} from ${money(before.monthly_rent, currency)} to ${money(monthly_rent, currency)} a month`
+    if (rental.units.some((unit) => unit.since === day || (unit.until === day && day !== rental.move_out)))
+      return [{ day, text: `The rent ${change}, and is now for ${rentalOn(rental, day)}.` }]
     const reason = units !== null && units !== before.units ? `, for ${counted(units, 'unit')}` : ''
     return [{ day, text: `The rent for ${rentalOn(rental, day)} ${change}${reason}.` }]
   })

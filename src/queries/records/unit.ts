@@ -4,7 +4,7 @@ import { notFound } from '../input.ts'
 import { readParts } from '../parts.ts'
 import type { Services } from '../services.ts'
 import { requireConnection } from '../sync.ts'
-import { amount, CONNECTION, localDay } from './fragments.ts'
+import { amount, CONNECTION, IS_HELD, localDay, RENTAL_STATE } from './fragments.ts'
 import { joinEqualRents, RENTS, rentsBetween } from './rents.ts'
 import type { RecordKey, Rent, Unit } from './schema.ts'
 
@@ -34,9 +34,9 @@ const UNIT = `select $1::text as connection_id, $2::text as id, u.unit_name as n
 const SELECTS = {
   unit: UNIT,
   rentals: `select rental_id as id, customer_id, customer_name, ${localDay('since')} as since,
-      ${localDay('until')} as until, is_held
+      ${localDay('until')} as until, ${IS_HELD} as is_held, ${RENTAL_STATE} as state
     from rentals r left join reports_base.customers using (connection_id, customer_id)
-    order by is_held desc, r.since desc, rental_id`,
+    order by r.is_held desc, r.since desc, rental_id`,
   rents: RENTS,
   exceptions: `select kind, detail, currency, amount from reports.exceptions
     where connection_id = $1::text and (unit_id = $2::text
@@ -78,7 +78,7 @@ export async function readUnit(
   const rentals = rows.rentals.map((rental) => {
     const own = rents.filter(({ rental_id }) => rental_id === rental.id)
     // With no known end, a later rent may be for another unit.
-    const until = rental.until ?? (rental.is_held ? null : rental.since)
+    const until = rental.until ?? (rental.is_held === false ? rental.since : null)
     return { ...rental, rents: rentsBetween(own, rental.since, until) }
   })
   return { unit: rows.unit[0], rentals, statuses, exceptions: rows.exceptions }

@@ -55,6 +55,9 @@ from stora.sites s
 left join reports_base.stora_site_currencies listed on (listed.connection_id, listed.site_id) = (s.connection_id, s.id)
 where s.deleted_at is null;
 
+create or replace view reports_base.stora_unit_creations as
+select connection_id, site_id, reports_base.plausible(created_at, synced_at) as at from stora.units;
+
 create or replace function reports_base.stora_unit(connection text, unit text)
 returns table (site_id text, unit_name text, unit_type_id text, unit_type_name text, item_id text, status text,
   state text, area_sq_ft numeric, currency text, yearly_list_minor numeric, prices_exclude_tax boolean,

@@ -78,8 +78,9 @@ begin atomic
         else min(valid_from) end as taken_at
     from versions where unit_id is not null group by id, unit_id
   )
-  -- The first units count from the rental's own start, as their allocations may date from an import.
-  select s.unit_id, case when taken_at > min(taken_at) over () + interval '1 day' then taken_at end,
+  -- A unit that came with the booking counts from the rental's own start, as both may date from an import.
+  select s.unit_id, case when taken_at > (select created_at + interval '1 day' from stora.tenancies
+      where (connection_id, id) = (connection, rental)) then taken_at end,
     least(released_at, (
       select max(p.valid_to) from unitmirror.past_versions p
       where (p.connection_id, p.resource, p.id) = (connection, 'units', s.unit_id)

@@ -11,6 +11,13 @@ create or replace view reports_base.sites as
 select s.* from reports_base.named_sites s, reports_base.known_at(connection_id, site_id);
 comment on view reports_base.sites is 'The sites that are kept up to date.';
 
+create or replace view reports_base.site_openings as
+select connection_id, site_id, min(at) as opened_at from (
+  select * from reports_base.stora_unit_creations
+  union all select connection_id, site_id, at from reports_facts.stock_steps
+) as known group by connection_id, site_id;
+comment on view reports_base.site_openings is 'The earliest time at which a site is known to have had a unit.';
+
 create or replace view reports_base.customers as
 select * from reports_base.stora_customers
 union all select * from reports_base.storedge_customers;

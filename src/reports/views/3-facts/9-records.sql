@@ -45,8 +45,10 @@ begin atomic
   select unit_id,
     case when every(coalesce(taken_at > r.starts_at and taken_at < r.ends_at, false)) then min(taken_at)
       else r.starts_at end,
-    nullif(least(r.ends_at, case when count(held.unit_id) = 0 and every(released_at is not null)
-      then max(released_at) end), 'infinity'),
+    -- An end that is only the subscription's has not ended the stay of someone who still holds the unit.
+    nullif(case when count(held.unit_id) = 0
+      then least(r.ends_at, case when every(released_at is not null) then max(released_at) end)
+      when r.ends_at > now() or r.stated_ends_at is not null then r.ends_at end, 'infinity'),
     count(held.unit_id) > 0
   from stated full join held using (unit_id) group by unit_id;
 end;

@@ -52,6 +52,7 @@ begin
   insert into reports_facts.search_words
   select c.connection_id, kind, id,
     case kind when 'unit' then reports_base.folded_code(words) else reports_base.folded(words) end,
-    coalesce((select string_agg(regexp_replace(phone, '[^0-9]', '', 'g'), ' ') from unnest(phones) as phone), '')
+    coalesce((select string_agg(' ' || digits || ' ' || coalesce(nullif(ltrim(digits, '0'), digits) || ' ', ''), '')
+      from unnest(phones) as phone, regexp_replace(phone, '\(0\)|[^0-9]', '', 'g') as digits), '')
   from terms where kind <> 'invoice';
 end $$;
