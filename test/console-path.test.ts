@@ -79,7 +79,8 @@ test.for(['/tools/mirror', '/reports', '/api'])('links, the sign-in link and the
   for (const path of seen) {
     const answer = await fetch(proxy.url + path, { headers })
     expect(answer.status, path).toBe(200)
-    for (const [, link] of (await answer.text()).matchAll(/<(?:a|link|img) [^>]*(?:href|src)="(.*?)"/g)) seen.add(link)
+    for (const [, link] of (await answer.text()).matchAll(/<(?:a|link|img) [^>]*(?:href|src)="([^#].*?)"/g))
+      seen.add(link)
   }
   expect([...seen]).toContain(`${base}/reports/rent_roll/csv`)
   expect(await (await fetch(`${home}/api/reports`, { headers })).json()).toHaveProperty('reports')

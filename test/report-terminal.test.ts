@@ -6,6 +6,7 @@ import { importanceOf, keysOf } from '../src/reports/terminal/importance.ts'
 import { awkwardOperator, WIDE_SITE } from './support/awkward-operator.ts'
 import { scopesWithout } from './support/health.ts'
 import { storaWorld } from './support/stora.ts'
+import { storedgeWorld } from './support/storedge.ts'
 import { onTerminal, requireTerminal } from './support/terminal.ts'
 
 const widest = ({ lines }) => Math.max(...lines.map((line) => stringWidth(line)))
@@ -45,6 +46,9 @@ test('every report fits, keeps its main figure whole and tells its rows apart', 
   ])
   expect(debts.screen).toMatch(new RegExp(`^${WIDE_SITE} +JPY +山田 太郎.* 123456789012`, 'm'))
   expect(debts.screen).toMatch(/Same Name \(con_twin_2\).* 50\.02.*\n.*Same Name \(con_twin_1\).* 50\.01/)
+  const named = await show(80, 'aged_receivables', '--columns', 'customer_name,balance')
+  expect.soft(named.screen).toContain('Same Name (con_twin_2)')
+  expect.soft((await show(60, 'rent_rises_due')).prose).not.toMatch(/Not shown:[^.]*is_scheduled/)
   expect(debts.screen).toContain('Bell\\u0007\\u001b[2J')
   expect(everything.screen).toMatch(/^Site +Sample North\n.*^Units +8\n.*^Unknown tax units +\d/ms)
   expect(chosen.prose).toMatch(/ 123456789012 JPY 1234\.567 KWD \(2 rows\) There are more rows/)
@@ -98,4 +102,12 @@ test('status and warnings fit too, and a workbook is never written to a terminal
       screen: expect.stringMatching(/^Error: A terminal cannot show a workbook. Add --output \w+\.xlsx/),
     })
   }
+})
+
+test("status gives each of storEDGE's facilities a table of its own", async (context) => {
+  const { env, sandbox, sync } = await storedgeWorld()
+  await sync()
+  const { screen } = await onTerminal(context, 80, ['status'], env)
+  for (const id of sandbox.facilityIds) expect(screen).toContain(`At ${id}:\n`)
+  expect(screen).toMatch(/^ledgers +fresh/m)
 })

@@ -7,7 +7,7 @@ import { restoreBackup } from '../backup/restore.ts'
 import { openSource } from '../backup/source.ts'
 import { mendStoredZones } from '../connections/time-zones.ts'
 import { createVault, type SealedRow } from '../connections/vault.ts'
-import { type Database, isOutage } from '../db/client.ts'
+import { type Database, isOutage, type Sql } from '../db/client.ts'
 import { connect } from '../db/connect.ts'
 import { type EmbeddedPostgres, hasEmbedded } from '../db/embedded/launcher.ts'
 import { appliedMigrations } from '../db/migration-log.ts'
@@ -61,9 +61,14 @@ function explain(error: unknown): string {
     : cause
 }
 
+async function isEmpty(sql: Sql): Promise<boolean> {
+  const found = await sql`(select from unitmirror.record_states union all select from unitmirror.events) limit 1`
+  return found.length === 0
+}
+
 export async function backUp(basics: Basics, file: string): Promise<BackedUp> {
   const { settings, lifetime } = basics
-  const path = await resolveDestination(file)
+  const { path, replacesBackup } = await resolveDestination(file)
   if (!settings.databaseUrl && !hasEmbedded(settings.dataDir)) throw new NotSetUp(settings)
   const { database, embedded } = await openAsItIs(basics)
   const { sql } = database
@@ -71,6 +76,11 @@ export async function backUp(basics: Basics, file: string): Promise<BackedUp> {
   if (embedded && !(isMigrated && (await sql`select from unitmirror.connections`).length > 0))
     throw new NotSetUp(settings)
   if (!isMigrated) throw new UsageError('That database holds no mirror. Check its name in DATABASE_URL.')
+  if (replacesBackup && (await isEmpty(sql))) {
+    throw new UsageError(
+      `This mirror holds no records, so the backup in ${path} is left alone. Check DATABASE_URL, or name another file.`,
+    )
+  }
   const written = await writeBackup(sql, path, lifetime.signal).catch((error: unknown) => {
     throw new Failure(`${explain(error)} No backup was made, and any earlier file is as it was.`)
   })

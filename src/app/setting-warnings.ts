@@ -1,4 +1,5 @@
 import { vendors } from '../sources/kinds.ts'
+import { isPlaceholder } from '../support/settings.ts'
 import { PROXY_SETTINGS } from '../upstream/proxy.ts'
 import { namesNear, type Place } from './near-names.ts'
 import { type Environment, settingNames } from './settings.ts'
@@ -6,21 +7,29 @@ import { type Environment, settingNames } from './settings.ts'
 const SHORTEST_SAFE_TOKEN = 16
 const PLACES: Record<Place, string> = { file: '.env', environment: 'the environment' }
 
-function misnamed(values: Environment, place: Place): string[] {
+/** Each name that is nearly a setting, with the settings that it may stand for. */
+export function nearMisses(values: Environment, place: Place): { name: string; meant: string[] }[] {
   const known = settingNames()
   const prefixes = vendors.map(({ name }) => name.toUpperCase())
-  return Object.keys(values).flatMap((name) => {
-    // The proxy settings are read in lower case too.
-    if (!values[name]?.trim() || PROXY_SETTINGS.includes(name.toUpperCase())) return []
-    const meant = namesNear(name, place, known, prefixes)
-    if (meant.length === 0) return []
-    return `${name} in ${PLACES[place]} is not a setting, so it is ignored. Did you mean ${meant.join(' or ')}?`
+  return (
+    Object.keys(values)
+      // The proxy settings are read in lower case too.
+      .filter((name) => values[name]?.trim() && !PROXY_SETTINGS.includes(name.toUpperCase()))
+      .map((name) => ({ name, meant: namesNear(name, place, known, prefixes) }))
+      .filter(({ meant }) => meant.length > 0)
+  )
+}
+
+function misnamed(values: Environment, place: Place): string[] {
+  return nearMisses(values, place).map(({ name, meant }) => {
+    const advice = meant.every((right) => values[right]?.trim()) ? ' That is set too, so remove this one.' : ''
+    return `${name} in ${PLACES[place]} is not a setting, so it is ignored. Did you mean ${meant.join(' or ')}?${advice}`
   })
 }
 
 function shortToken({ ADMIN_TOKEN: token = '' }: Environment): string[] {
   const { length } = token.trim()
-  if (length === 0 || length >= SHORTEST_SAFE_TOKEN) return []
+  if (length === 0 || length >= SHORTEST_SAFE_TOKEN || isPlaceholder(token)) return []
   return [
     `ADMIN_TOKEN is short enough to guess, and it opens the console. Use ${SHORTEST_SAFE_TOKEN} characters or more, such as from \`openssl rand -hex 24\`.`,
   ]

@@ -25,7 +25,7 @@ async function isBackup(path: string): Promise<boolean> {
 }
 
 /** Follows a link, and refuses to replace anything but an empty file or an earlier backup. */
-export async function resolveDestination(name: string): Promise<string> {
+export async function resolveDestination(name: string): Promise<{ path: string; replacesBackup: boolean }> {
   if (name === '-') throw new UsageError('A backup cannot go to standard output. Name a file.')
   const path = await realpath(name).catch(() => resolve(name))
   const existing = await stat(name).catch(() => undefined)
@@ -33,7 +33,7 @@ export async function resolveDestination(name: string): Promise<string> {
     throw new UsageError(`"${name}" is not a file. Name one, such as mirror.backup.`)
   if (existing && !(await isBackup(path)))
     throw new UsageError(`${path} exists and is not a backup, so it is left alone. Choose another name, or remove it.`)
-  return path
+  return { path, replacesBackup: Boolean(existing?.size) }
 }
 
 /** Returns the size. Until the last byte is on the disk, whatever was at `path` stays as it is. */

@@ -28,11 +28,11 @@ interface Outcome {
 /** One channel's failure keeps no other from getting the digest. */
 async function sendNow(sql: Sql, channel: DigestChannel, stop: AbortSignal): Promise<Outcome> {
   const outcome: Outcome = { channel: channel.name, sent: false, problem: null }
-  await holding(await awaitLease(sql, leaseFor(channel.name), stop), async ({ signal }) => {
-    const { digest, receipt } = await readDigest(sql, await lastSent(sql, channel.name))
+  await holding(await awaitLease(sql, leaseFor(channel.key), stop), async ({ signal }) => {
+    const { digest, receipt } = await readDigest(sql, await lastSent(sql, channel.key))
     outcome.problem = (await channel.send(digest, signal)) ?? null
     outcome.sent = true
-    await recordSent(sql, channel.name, receipt)
+    await recordSent(sql, channel.key, receipt)
   }).catch((error: unknown) => {
     stop.throwIfAborted()
     outcome.problem = describeError(error)

@@ -2,6 +2,7 @@ import type { Command } from 'commander'
 import { allHealthy, type ConnectionStatus, type ResourceHealth, readStatus } from '../health/status.ts'
 import { formatTable } from '../reports/formats.ts'
 import { fitTable, type TableColumn } from '../reports/terminal/fit.ts'
+import { groupBy } from '../support/collections.ts'
 import { ago, duration } from '../support/words.ts'
 import { fitted, JSON_FLAG, print, printJson, terminalWidth } from './output.ts'
 import { DEMO_FLAG, runWithData } from './run.ts'
@@ -27,9 +28,18 @@ function say(text: string): void {
   print(fitted(text))
 }
 
-function resourceTable(resources: ResourceHealth[]): string {
-  const [rows, width] = [resources.map(resourceRow), terminalWidth()]
-  if (!width) return formatTable(rows)
+/** A facility's id is too long to repeat in each row of a terminal. */
+function resourceTables(resources: ResourceHealth[]): string {
+  const width = terminalWidth()
+  if (!width) return formatTable(resources.map(resourceRow))
+  const tables = [...groupBy(resources, ({ scope }) => scope)].map(([scope, own]) => {
+    const rows = own.map((health) => resourceRow({ ...health, scope: null }))
+    return `${scope ? `${fitted(`At ${scope}:`)}\n` : ''}${fittedTable(rows, width).trimEnd()}`
+  })
+  return tables.join('\n\n')
+}
+
+function fittedTable(rows: ReturnType<typeof resourceRow>[], width: number): string {
   const columns = Object.keys(rows[0] ?? {}).map((name): TableColumn => {
     const rank = IMPORTANCE.indexOf(name)
     const cells = rows.map((row) => String(row[name] ?? ''))
@@ -60,7 +70,7 @@ function describe({
   say(
     `  Budget: ${budget.calls_last_minute} calls in the last minute${limits}; ${budget.calls} in all, ${budget.throttled} throttled`,
   )
-  if (resources.length > 0) print(`\n${resourceTable(resources)}`)
+  if (resources.length > 0) print(`\n${resourceTables(resources)}`)
   const details = new Set(resources.flatMap(({ resource, detail }) => (detail ? `${resource}: ${detail}` : [])))
   for (const line of details) if (!problems.some((problem) => problem.startsWith(line))) say(line)
   print()

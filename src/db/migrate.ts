@@ -75,7 +75,7 @@ export async function upgrade(tx: Transaction, definitionsText: string): Promise
 
 function remedyFor(error: unknown): string {
   if (errorCode(error) === '42501')
-    return 'Give the role CREATE on this database (GRANT CREATE ON DATABASE), or make it the owner.'
+    return 'Give the role CREATE on this database (GRANT CREATE ON DATABASE), or make it the owner. A login that `unitmirror reader` made is for SQL clients only, and needs neither.'
   if (isOutage(error)) return 'Run `unitmirror migrate` again once the database can take it.'
   return 'Remove what is in the way, such as a view of your own that depends on ours, then run `unitmirror migrate`.'
 }

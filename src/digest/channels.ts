@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto'
 import type { AlertSettings } from '../health/alerts/channels.ts'
 import { postMessage } from '../health/send/http.ts'
 import { type MailServer, sendMail } from '../health/send/mail.ts'
@@ -16,8 +17,15 @@ export interface Audience {
 export interface DigestChannel {
   /** The setting that defines it. */
   name: string
+  /** What its progress is kept under. Another address is another channel, so a trial uses up nobody's news. */
+  key: string
   /** Throws a Failure that holds no secret. Resolves to a complaint if the digest reached only some recipients. */
   send(digest: Digest, signal: AbortSignal): Promise<string | undefined>
+}
+
+/** The address of a webhook is a secret. */
+function keyOf(name: string, addresses: string[]): string {
+  return `${name} ${createHash('sha256').update(addresses.toSorted().join()).digest('hex').slice(0, 16)}`
 }
 
 function chatChannel(url: string, { publicUrl }: Audience): DigestChannel {
@@ -25,12 +33,13 @@ function chatChannel(url: string, { publicUrl }: Audience): DigestChannel {
   // Some services refuse a field that they do not know, so there is only the text.
   const send: DigestChannel['send'] = (digest, signal) =>
     postMessage({ setting: name, url }, asChat(digest, publicUrl), {}, signal).then(() => undefined)
-  return { name, send }
+  return { name, key: keyOf(name, [url]), send }
 }
 
 function mailChannel(server: MailServer, to: string[], { publicUrl, timeZone }: Audience): DigestChannel {
   return {
     name: 'DIGEST_EMAIL',
+    key: keyOf('DIGEST_EMAIL', to),
     async send(digest, signal) {
       const { asHtml } = await import('./write/html.tsx')
       const message = messageOf(digest, timeZone)

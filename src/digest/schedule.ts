@@ -44,7 +44,7 @@ function createSender(context: ScheduleContext, channel: DigestChannel, signal: 
   let unrecorded: SentDigest | undefined
 
   async function isDue(): Promise<boolean> {
-    const { settled, now } = await readProgress(sql, channel.name)
+    const { settled, now } = await readProgress(sql, channel.key)
     startedAt ??= now
     if (!hasStruck(timetable, settled, now)) return false
     const mayWait = !hasStruck(timetable, startedAt, now) && now.getTime() - startedAt.getTime() < CATCH_UP_MS
@@ -52,7 +52,7 @@ function createSender(context: ScheduleContext, channel: DigestChannel, signal: 
   }
 
   async function record(): Promise<void> {
-    if (unrecorded) await recordSent(sql, channel.name, unrecorded)
+    if (unrecorded) await recordSent(sql, channel.key, unrecorded)
     unrecorded = undefined
   }
 
@@ -60,7 +60,7 @@ function createSender(context: ScheduleContext, channel: DigestChannel, signal: 
     // Another worker may have sent it just before we got the lease.
     if (!(await isDue())) return
     await context.refresh()
-    const { digest, receipt } = await readDigest(sql, await lastSent(sql, channel.name))
+    const { digest, receipt } = await readDigest(sql, await lastSent(sql, channel.key))
     held.throwIfAborted()
     const complaint = await channel.send(digest, held)
     unrecorded = receipt
@@ -71,7 +71,7 @@ function createSender(context: ScheduleContext, channel: DigestChannel, signal: 
 
   return async () => {
     await record()
-    const lease = (await isDue()) && (await tryLease(sql, leaseFor(channel.name), signal))
+    const lease = (await isDue()) && (await tryLease(sql, leaseFor(channel.key), signal))
     if (lease) await holding(lease, () => send(lease.signal))
   }
 }
@@ -96,7 +96,7 @@ export async function startDigests(context: ScheduleContext, lookMs = LOOK_MS): 
   }
 
   const channels = digestChannels(context)
-  for (const { name } of channels) await readProgress(context.sql, name)
+  for (const { key } of channels) await readProgress(context.sql, key)
   const loops = Promise.all(channels.map(keepLooking))
   const endedWithin = (ms: number): Promise<unknown> => Promise.race([loops, sleep(ms, undefined, { ref: false })])
   return async () => {

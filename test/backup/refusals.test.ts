@@ -137,3 +137,13 @@ test('a backup that fails leaves the older file, and no other', async () => {
   await succeed(['backup', link], env)
   expect([lstatSync(link).isSymbolicLink(), readFileSync(file).equals(bytes)]).toEqual([true, false])
 })
+
+test('an empty mirror never replaces a backup', async () => {
+  const { file, bytes } = await backedUp()
+  const empty = await freshDatabase()
+  await empty.sql`insert into unitmirror.connections (id, source, stored, time_zone) values ('stora', 'stora', false, 'UTC')`
+  expect(await cli(['backup', file], { DATABASE_URL: empty.url })).toMatchObject(
+    refused(/holds no records.*DATABASE_URL/, 2),
+  )
+  expect(readFileSync(file).equals(bytes)).toBe(true)
+})

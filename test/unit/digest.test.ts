@@ -39,6 +39,13 @@ test.for([
   expect(hasStruck({ cron, timeZone: 'Europe/London' }, new Date(since), new Date(now))).toBe(struck)
 })
 
+test('a minute that is left to chance is the same at every look', () => {
+  const looks = range(1, 30).map(() =>
+    hasStruck({ cron: 'H 7 * * *', timeZone: 'UTC' }, new Date('2026-07-01T06:00Z'), new Date('2026-07-01T07:30Z')),
+  )
+  expect(new Set(looks).size).toBe(1)
+})
+
 test.for([
   ['North (Unit 4) & Café', 'North (Unit 4) & Café'],
   ['site_1', 'site_1'],

@@ -34,6 +34,12 @@ test.each([
   expect(meant(settingWarnings(allSet([name]), allSet([name])))).toEqual([right])
 })
 
+test('where the right name is set too, the advice is not to rename the other', () => {
+  expect(settingWarnings({ TIMEZONE: 'UTC', TIME_ZONE: 'UTC' }, {})).toEqual([
+    expect.stringMatching(/TIME_ZONE\? That is set too, so remove this one/),
+  ])
+})
+
 test('our own settings and ordinary variables raise nothing', () => {
   const ordinary = `HOSTNAME HOSTTYPE HOME PATH PWD TZ TERM USER LOGNAME MAIL LANG SHELL SHLVL CI _ ROOT TMPDIR PGHOST PGPORT
     PGDATA PGDATABASE NODE_ENV NODE_OPTIONS npm_config_proxy npm_config_loglevel npm_package_name XDG_DATA_DIRS LOG_DIR
@@ -48,6 +54,7 @@ test.each([
   [{ ADMIN_TOKEN: 'a'.repeat(16) }, {}, 0],
   [{ ADMIN_TOKEN: 'short' }, { ADMIN_TOKEN: 'a'.repeat(16) }, 0],
   [{ ADMIN_TOKEN: '' }, {}, 0],
+  [{ ADMIN_TOKEN: '...' }, {}, 0],
 ])('%j under %j gives %i warning of a short token', (file, environment, count) => {
   expect(settingWarnings(file, environment)).toHaveLength(count)
 })

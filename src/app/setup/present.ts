@@ -1,5 +1,6 @@
 import { collectMistakes, isPlaceholder, type Parser } from '../../support/settings.ts'
 import { readEnvFile } from '../env-file.ts'
+import { nearMisses } from '../setting-warnings.ts'
 import { type Environment, envPath, readSettings, settingNames } from '../settings.ts'
 import type { Changes } from './env-edit.ts'
 
@@ -32,7 +33,9 @@ export function readPresent(): Present {
   return { path, file, environment, effective, withoutPlaceholders, dataDir, timeoutMs, encryptionKeys }
 }
 
-/** The value to offer for a setting: the file's or else the environment's, if it is a good one. */
+/** The value to offer for a setting, if it is a good one: the file's, the environment's, or that of a misspelling. */
 export function offered({ file, environment }: Present, name: string, parse: Parser<string>): string | undefined {
-  return [file[name], environment[name]].find((text) => collectMistakes().check(name, text, parse))?.trim()
+  const misspelt = nearMisses(file, 'file').filter(({ meant }) => meant.join() === name)
+  const texts = [file[name], environment[name], ...misspelt.map((miss) => file[miss.name])]
+  return texts.find((text) => collectMistakes().check(name, text, parse))?.trim()
 }

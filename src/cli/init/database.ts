@@ -6,6 +6,7 @@ import { databaseUrl, describeAddress } from '../../db/address.ts'
 import { hasEmbedded } from '../../db/embedded/launcher.ts'
 import { describeError, UsageError } from '../../support/errors.ts'
 import type { Parser } from '../../support/settings.ts'
+import { invocation } from '../banner.ts'
 import type { Dialogue } from './dialogue.ts'
 import type { Outcome } from './vendor.ts'
 
@@ -75,6 +76,15 @@ function askForKey({ ask }: Dialogue, contents: Contents): Promise<string> {
   return ask({ message, parse, usual: '', hidden: true })
 }
 
+/** Once the server has been filled, a restore is refused, and the history stays behind. */
+function howToMove(dataDir: string): string {
+  return [
+    `If you have a mirror in ${dataDir}, bring it over before you run anything else:`,
+    `DATABASE_URL= ${invocation()} backup mirror.backup`,
+    `${invocation()} restore mirror.backup`,
+  ].join('\n')
+}
+
 /** Chooses the database, and the secrets that go with it. `connection` is the name that the settings will define. */
 export async function askDatabase(
   dialogue: Dialogue,
@@ -101,7 +111,6 @@ export async function askDatabase(
       )
     }
   }
-  if (url && !present.effective.DATABASE_URL && hasEmbedded(present.dataDir))
-    reminders.push(`What the embedded database holds stays in ${present.dataDir}. To move it, see docs/deployment.md.`)
+  if (url && !present.effective.DATABASE_URL && hasEmbedded(present.dataDir)) reminders.push(howToMove(present.dataDir))
   return { changes: { DATABASE_URL: url, ...secrets }, reminders }
 }

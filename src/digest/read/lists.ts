@@ -27,7 +27,9 @@ export interface Listing<Row, Total> {
   more: number
 }
 
+/** All that a customer owes in one currency. The site is the one at which they owe most. */
 export interface Debt extends Entry {
+  sites: number
   balance: Amount
   over_30_days: Amount
   oldest_days: number | null
@@ -52,11 +54,11 @@ export interface Rise extends Entry {
 
 type InCurrency = { currency: string | null; count: number }
 
-export type Arrears = Listing<Debt, InCurrency & { balance: Amount; over_30_days: Amount }> & {
+export type Arrears = Listing<Debt, InCurrency & { balance: Amount; over_30_days: Amount; undated: Amount }> & {
   unknown_invoices: number
 }
 export type NewExceptions = Listing<Exception, { kind: string; count: number }> & { earlier: number }
-export type Rises = Listing<Rise, InCurrency & { gap: Amount }> & { scheduled: number }
+export type Rises = Listing<Rise, InCurrency & { gap: Amount }> & { scheduled: number; maybe_scheduled: number }
 
 /** Amounts in different currencies cannot be ranked together, so the currencies take turns for a place. */
 export function shortened<Row extends Place>(all: Row[]): { count: number; rows: Row[]; more: number } {
@@ -67,18 +69,24 @@ export function shortened<Row extends Place>(all: Row[]): { count: number; rows:
 }
 
 export async function readArrears(sql: Sql, books: Books[]): Promise<Arrears> {
-  const all = await sql<(Debt & { unknown_invoices: number | null })[]>`
-    select connection_id, site_id, site_name, currency, customer_id, customer_name, balance::float8,
-      balance_over_30::float8 as over_30_days, oldest_days, unknown_invoices
-    from reports.aged_receivables where balance > 0 or unknown_invoices > 0
-    order by balance desc, connection_id, site_id, customer_id`
+  const all = await sql<(Debt & { undated: Amount; unknown_invoices: number | null })[]>`
+    select * from (
+      select distinct on (connection_id, customer_id, currency) connection_id, site_id, site_name, currency, customer_id,
+        customer_name, (count(*) over owing)::int as sites, (sum(balance) over owing)::float8 as balance,
+        (sum(balance_over_30) over owing)::float8 as over_30_days, (sum(undated) over owing)::float8 as undated,
+        max(oldest_days) over owing as oldest_days, (sum(unknown_invoices) over owing)::int as unknown_invoices
+      from reports.aged_receivables at_site where balance > 0 or unknown_invoices > 0
+      window owing as (partition by connection_id, customer_id, currency)
+      order by connection_id, customer_id, currency, at_site.balance desc, site_id
+    ) as customers order by balance desc, connection_id, customer_id`
   const debts = all.filter(({ balance }) => (balance ?? 0) > 0)
   const unknown_invoices = total(all.map((row) => row.unknown_invoices ?? 0)) ?? 0
   const totals = byCurrency(debts).map(([currency, rows]) => ({
     currency,
-    count: new Set(rows.map((row) => JSON.stringify([row.connection_id, row.customer_id]))).size,
+    count: rows.length,
     balance: total(rows.map((row) => row.balance)),
     over_30_days: total(rows.map((row) => row.over_30_days)),
+    undated: total(rows.map((row) => row.undated)),
   }))
   return { complete: areKnown(books, LIST_NEEDS.arrears), unknown_invoices, totals, ...shortened(debts) }
 }
@@ -120,5 +128,12 @@ export async function readRises(sql: Sql, books: Books[]): Promise<Rises> {
     count: rows.length,
     gap: total(rows.map((row) => row.gap)),
   }))
-  return { complete: areKnown(books, LIST_NEEDS.rises), scheduled: all.length - due.length, totals, ...shortened(due) }
+  const maybe_scheduled = due.filter((row) => row.is_scheduled === null).length
+  return {
+    complete: areKnown(books, LIST_NEEDS.rises),
+    scheduled: all.length - due.length,
+    maybe_scheduled,
+    totals,
+    ...shortened(due),
+  }
 }

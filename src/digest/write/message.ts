@@ -82,7 +82,8 @@ function customerLink({ connection_id, customer_id, customer_name }: Entry): Lin
 function debtItem(debt: Debt, site: Linked): Item {
   const { balance, currency, oldest_days: days } = debt
   const detail = days === null ? 'The age of the debt is not known.' : `The oldest debt is ${counted(days, 'day')} old.`
-  return { title: customerLink(debt), place: [site], detail, amount: money(balance, currency) }
+  const place = debt.sites > 1 ? { text: counted(debt.sites, 'site') } : site
+  return { title: customerLink(debt), place: [place], detail, amount: money(balance, currency) }
 }
 
 function exceptionItem(exception: Exception, site: Linked): Item {

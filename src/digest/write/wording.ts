@@ -34,13 +34,15 @@ function scopeOf({ summaries }: Totals, { connections }: Summary): string {
   return summaries.length > 1 ? ` at ${connections.join(', ')}` : ''
 }
 
-/** Two operators can each have a site of the same name. */
+/** Two sites can have the same name, in one connection or in two. */
 export function siteLabel({ summaries }: Totals, { connection_id, site_id, site_name }: Place): string {
   const name = site_name ?? site_id ?? 'No site'
-  const isShared = summaries.some(({ sites }) =>
-    sites.some((other) => other.site_name === name && other.connection_id !== connection_id),
-  )
-  return isShared ? `${name} (${connection_id})` : name
+  const namesakes = summaries.flatMap(({ sites }) => sites.filter((other) => other.site_name === name))
+  const marks = [
+    namesakes.some((other) => other.connection_id !== connection_id) && connection_id,
+    namesakes.some((other) => other.connection_id === connection_id && other.site_id !== site_id) && site_id,
+  ].filter(Boolean)
+  return marks.length > 0 ? `${name} (${marks.join(', ')})` : name
 }
 
 export function warningsOf({ connections, summaries }: Totals): Warning[] {
@@ -138,9 +140,10 @@ function told(complete: boolean, sentences: string[], none: string): string[] {
 }
 
 function arrearsSentences({ arrears }: Totals): string[] {
-  const sentences = arrears.totals.map(({ currency, count, balance, over_30_days: old }) => {
+  const sentences = arrears.totals.map(({ currency, count, balance, over_30_days: old, undated }) => {
     const aged = old === null ? '' : `, of which ${money(old, currency)} for over 30 days`
-    return `${counted(count, 'customer')} ${count === 1 ? 'owes' : 'owe'} ${money(balance, currency)}${aged}.`
+    const unaged = undated ? ` The age of ${money(undated, currency)} is not known.` : ''
+    return `${counted(count, 'customer')} ${count === 1 ? 'owes' : 'owe'} ${money(balance, currency)}${aged}.${unaged}`
   })
   const unknown = arrears.unknown_invoices
   if (unknown > 0) sentences.push(`No balance includes ${counted(unknown, 'invoice')} ${UNUSABLE}.`)
@@ -157,13 +160,14 @@ function exceptionSentences({ new_exceptions: { complete, count, since, totals, 
   ]
 }
 
-function riseSentences({ rises_due: { complete, totals, scheduled } }: Totals): string[] {
+function riseSentences({ rises_due: { complete, totals, scheduled, maybe_scheduled: unsure } }: Totals): string[] {
   const sentences = totals.map(
     ({ currency, count, gap }) =>
       `${counted(count, 'rental')} could rise by ${money(gap, currency)} a month to reach the list price.`,
   )
   return [
     ...told(complete, sentences, scheduled > 0 ? 'None is left to arrange.' : 'None is due.'),
+    ...(unsure > 0 ? [`For ${number(unsure)} of them, it is not known whether a rise is already scheduled.`] : []),
     ...(scheduled > 0 ? [`That leaves out ${counted(scheduled, 'rental')} with a rise already scheduled.`] : []),
   ]
 }

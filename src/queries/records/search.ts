@@ -50,11 +50,16 @@ const SHARED = `customers as materialized (
     ${numbersBy('number', CODE)} union ${numbersBy('reverse(number)', `reverse(${CODE})`)}
   )`
 
+function customerOf(id: string): string {
+  return `lateral (select * from reports_base.customers
+    where (connection_id, customer_id) = (m.connection_id, ${id}) limit 1) as p`
+}
+
 const SELECTS = {
   customers: `select m.connection_id, m.id, p.customer_name as name, p.email, p.phone,
       array(select coalesce(unit_name, unit_id) from reports_base.units
         where (connection_id, customer_id) = (m.connection_id, m.id) order by 1) as units
-    from customers m, reports_base.customer_of(m.connection_id, m.id) p
+    from customers m, ${customerOf('m.id')}
     order by is_further, words collate "C", m.connection_id, m.id`,
   units: `select m.connection_id, m.id, u.unit_name as name, u.site_id, s.site_name, u.unit_type_name, u.status,
       u.customer_id, p.customer_name
@@ -63,7 +68,7 @@ const SELECTS = {
       select * from reports_base.units where (connection_id, unit_id) = (m.connection_id, m.id) offset 0) as u
     cross join reports_base.known_at(m.connection_id, u.site_id)
     left join reports_base.named_sites s on (s.connection_id, s.site_id) = (m.connection_id, u.site_id)
-    left join reports_base.customer_of(m.connection_id, u.customer_id) p on true
+    left join ${customerOf('u.customer_id')} on true
     order by length(words), words collate "C", s.site_name, m.connection_id, m.id`,
   invoices: `select m.connection_id, m.invoice_id as id, i.number, i.status, i.issued_on, i.currency,
       reports_base.major(i.total_minor, i.currency) as total, i.customer_id, p.customer_name
@@ -71,7 +76,7 @@ const SELECTS = {
     join reports_facts.connections c using (connection_id)
     cross join reports_base.invoice_heading(c, m.invoice_id) i
     cross join reports_base.known_at(m.connection_id, i.site_id)
-    left join reports_base.customer_of(m.connection_id, i.customer_id) p on true
+    left join ${customerOf('i.customer_id')} on true
     order by length(m.number), m.number collate "C", m.connection_id, m.invoice_id`,
 }
 

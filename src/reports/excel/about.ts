@@ -39,7 +39,7 @@ function healthLines({ views, connections, notices }: WorkbookContents, at: Date
   return [
     lacking.length > 0
       ? line('warning', 'Incomplete', `Figures or rows are missing from: ${lacking.join(', ')}.`)
-      : line('prose', 'Complete', 'Every list that these figures need has been read to its end.'),
+      : line('prose', 'Complete', `No figure or row is missing${notices.length > 0 ? ', but see the warnings' : ''}.`),
     ...notices.map((notice) => line('warning', 'Warning', notice)),
     ...connections.flatMap(({ id, time_zone, problems }) => [
       problems.length > 0

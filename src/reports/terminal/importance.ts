@@ -32,7 +32,7 @@ const FIGURES: Record<string, string> = {
   month_end_close: 'billed collected receivables recognised deferred tax deposits_held credited written_off',
   occupancy_by_month: 'unit_pct occupied_units rent area_pct rent_per_sq_ft',
   rent_rises: 'new_rent old_rent rise_pct left_within_90_days',
-  rent_rises_due: 'gap due_on rent list_price is_scheduled is_due scheduled_on',
+  rent_rises_due: 'gap is_scheduled due_on is_due rent list_price scheduled_on',
   realised_rent: 'realised_rent gross_rent discounts bad_debt credits realised_per_sq_ft',
   protection: 'penetration_pct protected rentals premium',
   cohorts: 'retention_pct remaining started rent',

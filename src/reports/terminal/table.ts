@@ -58,7 +58,8 @@ function importantColumns({ report, columns }: TerminalView, given: Row[]): Tabl
     .map((column) => tableColumn(column, rows, importanceOf(report, columns, column.name)))
 }
 
-function chosenColumns(chosen: Column[], rows: Row[]): TableColumn[] {
+function chosenColumns(chosen: Column[], all: Column[], given: Row[]): TableColumn[] {
+  const rows = toldApart(given, keysOf(all))
   const lacksCurrency = chosen.some(isMoney) && varies(rows, 'currency') && !chosen.some((c) => c.name === 'currency')
   const columns = lacksCurrency ? [...chosen, { name: 'currency', type: 'text' }] : chosen
   return columns.map((column) => tableColumn(column, rows, ESSENTIAL))
@@ -94,7 +95,7 @@ export async function* terminalTable(view: TerminalView, batches: AsyncIterable<
   const [leftOut, caveats] = [new Set<string>(), new Set<string>()]
   let count = 0
   for await (const rows of inParts(batches)) {
-    const table = fitTable(chosen ? chosenColumns(chosen, rows) : importantColumns(view, rows), width)
+    const table = fitTable(chosen ? chosenColumns(chosen, view.columns, rows) : importantColumns(view, rows), width)
     for (const name of table.leftOut) {
       leftOut.add(name)
       if (CAVEAT.test(name) && rows.some((row) => Number(row[name]))) caveats.add(name)

@@ -21,16 +21,8 @@ comment on view reports_base.site_openings is 'The earliest time at which a site
 create or replace view reports_base.customers as
 select * from reports_base.stora_customers
 union all select * from reports_base.storedge_customers;
-comment on view reports_base.customers is 'A row per person or business on file.';
-
-create or replace function reports_base.customer_of(connection text, customer text)
-returns table (customer_name text, email text, phone text) language sql stable rows 1
-begin atomic
-  select customer_name, email, phone from reports_base.customers
-  where (connection_id, customer_id) = (connection, customer) limit 1;
-end;
-comment on function reports_base.customer_of is
-  'For a few rows among many customers. A join would read them all, even where no name is asked for.';
+comment on view reports_base.customers is
+  'A row per person or business on file. A join reads them all, so a report with few rows looks each one up instead.';
 
 create or replace view reports_base.unfinished_orders as
 select * from reports_base.stora_unfinished_orders;

@@ -40,7 +40,8 @@ with listed as (
 )
 select
   r.connection_id, r.site_id, s.site_name, r.currency, r.rental_id, r.customer_id,
-  (select customer_name from reports_base.customer_of(r.connection_id, r.customer_id)),
+  (select customer_name from reports_base.customers
+    where (connection_id, customer_id) = (r.connection_id, r.customer_id) limit 1),
   case when known ?& '{past_prices,unit_types}' then r.since end as since,
   case when known ?& '{past_prices,unit_types}' then r.due_on end as due_on,
   reports_base.major(r.rent_minor / 12, r.currency) as rent,

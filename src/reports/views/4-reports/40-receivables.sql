@@ -35,7 +35,8 @@ select
     then reports_base.major(days_31_60 + days_61_90 + days_91_plus, b.currency) end as balance_over_30
 from bands b
 left join reports_base.named_sites s using (connection_id, site_id)
-left join reports_base.customer_of(connection_id, b.customer_id) p on true
+left join lateral (select customer_name, email, phone from reports_base.customers
+  where (connection_id, customer_id) = (b.connection_id, b.customer_id) limit 1) as p on true
 cross join reports_base.known_at(connection_id, site_id);
 
 comment on view reports.aged_receivables is

@@ -176,7 +176,8 @@ select
   nullif(named_units - 0, '[]') as other_units, subscription_id
 from found f
 left join reports_base.named_sites s using (connection_id, site_id)
-left join reports_base.customer_of(connection_id, f.customer_id) p on true
+left join lateral (select customer_name from reports_base.customers
+  where (connection_id, customer_id) = (f.connection_id, f.customer_id) limit 1) as p on true
 -- What is missing from a list that has not been read may well be there at the vendor.
 cross join reports_base.known_at(connection_id, site_id)
 where known ?& needs;
