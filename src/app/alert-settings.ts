@@ -1,3 +1,4 @@
+import { DEFAULT_CRON } from '../digest/due.ts'
 import type { AlertSettings } from '../health/alerts/channels.ts'
 import { UsageError } from '../support/errors.ts'
 import { cron, listOf, type Mistakes, type Parser, refusePlaceholder } from '../support/settings.ts'
@@ -54,6 +55,6 @@ export function readAlertSettings(env: Record<string, string | undefined>, mista
     heartbeatUrl: read('HEARTBEAT_URL', secretUrl),
     digestUrl: read('DIGEST_URL', secretUrl),
     digestEmail: recipients('DIGEST_EMAIL'),
-    digestCron: read('DIGEST_CRON', cron),
+    digestCron: read('DIGEST_CRON', cron) ?? DEFAULT_CRON,
   }
 }
