@@ -13,7 +13,7 @@ import { HUSH, httpReceiver, mailReceiver } from './support/receivers.ts'
 import { gate, storaWorld } from './support/stora.ts'
 
 const LOOK_MS = 30
-const NAME = 'Jane <img src=x> Private'
+const NAME = 'Debtor <img src=x> Private'
 const SITE = '<!channel> *North*'
 
 async function digestWorld() {
@@ -56,7 +56,7 @@ test('the digest has the figures and lists, names customers by mail only, and te
   const [north, south] = ['north', 'south'].map((id) => business(world.store, id))
   world.store.update('sites', 'north', { name: SITE })
   const debtor = north.rent({ start: daysAgo(400), price: 80_00 })
-  world.store.update('contacts', debtor.customer.id, { full_name: NAME, email: 'jane@example.com' })
+  world.store.update('contacts', debtor.customer.id, { full_name: NAME, email: 'debtor@example.com' })
   north.bill(debtor, daysAgo(100))
   const euros = south.unitType({ monthly: 50_00 }, { currency: 'EUR' })
   const newcomers = Array.from({ length: 12 }, () => south.rent({ type: euros, start: daysAgo(1), price: 50_00 }))
@@ -88,7 +88,7 @@ test('the digest has the figures and lists, names customers by mail only, and te
   const html = partOf(mail.messages[0], 'text/html')
   expect(html).toContain(`href="${world.env.PUBLIC_URL}/customers/stora/${debtor.customer.id}"`)
   expect(html).toContain(`href="${world.env.PUBLIC_URL}/reports/aged_receivables"`)
-  expect(html).toContain('Jane &lt;img src=x&gt; Private')
+  expect(html).toContain('Debtor &lt;img src=x&gt; Private')
   expect(html).not.toMatch(/<img|<!channel/)
 
   // The old exception gets another amount, which does not make it new.
@@ -106,7 +106,7 @@ test('the digest has the figures and lists, names customers by mail only, and te
   ])
   expect(chat.messages[0].text).toContain('• &lt;!channel&gt; ∗North∗: in 0, out 0, units let 1')
   const stored = await world.sql`select * from unitmirror.digest_channels`
-  expect(JSON.stringify([chat.messages, stored])).not.toMatch(/jane|private|(con|ten|sub|unit)_(north|south)/i)
+  expect(JSON.stringify([chat.messages, stored])).not.toMatch(/debtor|private|(con|ten|sub|unit)_(north|south)/i)
   expect((await read()).new_exceptions).toMatchObject({ count: 0, earlier: 2 })
 })
 
@@ -132,7 +132,7 @@ test('trouble comes first and quotes no record, and what is unread is not shown 
   for (const text of [partOf(mail.messages[0], 'text/plain'), chat.messages[0].text]) {
     expect(text).toMatch(/^The mirror is unhealthy.*invoices: The vendor's API answered 500/s)
     expect(text).toMatch(/Move-ins:? +1.*Billed:? +–.*Arrears\W+Not known/s)
-    expect(text).not.toMatch(/Jane|Nobody owes|None is|£/)
+    expect(text).not.toMatch(/Debtor|Nobody owes|None is|£/)
   }
 })
 
