@@ -5,6 +5,7 @@ import postgres from 'postgres'
 import { expect, onTestFinished, test } from 'vitest'
 import { connect } from '../src/db/connect.ts'
 import { cli, scratchFolder, serve } from './support/cli.ts'
+import { TOKEN } from './support/console.ts'
 import { freshDatabase } from './support/database.ts'
 import { pgbouncer, requireProgram, systemPostgres, tlsPostgres, transactionPooler } from './support/servers.ts'
 import { expectMirrored, post, storaWorld } from './support/stora.ts'
@@ -120,7 +121,7 @@ test('migrations, syncs, webhooks and workers run at once through PgBouncer in t
   requireProgram(context, pgbouncer, 'pgbouncer')
   const world = await storaWorld()
   const { url, sql } = await freshDatabase({ empty: true })
-  const env = { ...world.env, DATABASE_URL: await transactionPooler(url), ADMIN_TOKEN: 'admin' }
+  const env = { ...world.env, DATABASE_URL: await transactionPooler(url), ADMIN_TOKEN: TOKEN }
   world.many('contacts', 150)
   const syncs = Promise.all([cli(['sync'], env), cli(['sync', '--full'], env)])
   const processes = await Promise.all(['start', 'worker'].map((command) => serve(command, env)))
@@ -129,7 +130,9 @@ test('migrations, syncs, webhooks and workers run at once through PgBouncer in t
   await expectSettled(sql, world, 40)
   const query = await cli(['sql', 'select count(*) as n from stora.contacts, generate_series(1, 10)', '--json'], env)
   expect(JSON.parse(query.stdout)).toEqual([{ n: 1500 }])
-  expect((await fetch(`${processes[0].url}/metrics`, { headers: { authorization: 'Bearer admin' } })).status).toBe(200)
+  expect((await fetch(`${processes[0].url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } })).status).toBe(
+    200,
+  )
   expect(processes[0].stdout).toContain('behind a pooler')
   await expectQuietStop(processes)
 })
