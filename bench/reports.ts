@@ -106,7 +106,7 @@ async function onScratchPostgres(): Promise<Record<string, Figures>> {
 }
 
 if (import.meta.main) {
-  console.error('Loading up to a million invoices, which takes about ten minutes and 5 GB of disk. Times are in ms.')
+  console.error('Loading up to a million invoices, which takes about twenty minutes and 5 GB of disk. Times are in ms.')
   const [url] = process.argv.slice(2)
   const sizes = Object.entries(await (url ? benchReports(url) : onScratchPostgres()))
   const rowOf = (name: string): object =>

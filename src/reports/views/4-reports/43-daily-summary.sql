@@ -1,29 +1,36 @@
-create or replace view reports_base.site_calendars as
-with seen as (
-  -- A rental with no subscription has no currency, and needs no rows of its own.
-  select connection_id, site_id, currency, min(day) as day, currency is not null or bool_or(units <> 0) as counts
-  from reports_facts.occupancy_steps where at <= now() group by 1, 2, 3
-  union all
-  select connection_id, site_id, currency, min(day), true from reports_facts.daily_amounts group by 1, 2, 3
-  union all
-  select connection_id, site_id, currency, min(issued_day), true from reports_facts.invoices
-  where oddity is not null and state = 'unknown' group by 1, 2, 3
-  union all
-  select connection_id, site_id, null, null, false from reports_base.named_sites
-), sites as (
-  select connection_id, site_id, min(day) as first_day, min(currency) as any_currency,
-    array_agg(currency) filter (where counts) as currencies
-  from seen group by connection_id, site_id
-)
-select connection_id, site_id, s.site_name, used.currency, used.currency is not distinct from main.currency as is_main,
-  least(first_day, reports_base.local_day(least(c.created_at, now()), c.time_zone)) as first_day,
-  reports_base.local_day(now(), c.time_zone) as today
-from sites
-join unitmirror.connections c on c.id = connection_id
-left join reports_base.named_sites s using (connection_id, site_id)
-cross join lateral (select coalesce(s.currency, any_currency) as currency) as main
-cross join lateral (select distinct unnest(currencies || main.currency) as currency) as used;
-comment on view reports_base.site_calendars is
+-- As a view, the planner would expect thousands of rows, and spend seconds compiling the report. It runs as its owner
+-- because a login may have rights on the schema reports alone.
+create or replace function reports_base.site_calendars(connection text)
+returns table (site_id text, site_name text, currency text, is_main boolean, first_day date, today date)
+language sql stable security definer rows 5
+begin atomic
+  with seen as (
+    -- A rental with no subscription has no currency, and needs no rows of its own.
+    select site_id, currency, min(day) as day, currency is not null or bool_or(units <> 0) as counts
+    from reports_facts.occupancy_steps where connection_id = connection and at <= now() group by 1, 2
+    union all
+    select site_id, currency, min(day), true from reports_facts.daily_amounts where connection_id = connection
+    group by 1, 2
+    union all
+    select site_id, currency, min(issued_day), true from reports_facts.invoices
+    where connection_id = connection and oddity is not null and state = 'unknown' group by 1, 2
+    union all
+    select site_id, null, null, false from reports_base.named_sites where connection_id = connection
+  ), sites as (
+    select site_id, min(day) as first_day, min(currency) as any_currency,
+      array_agg(currency) filter (where counts) as currencies
+    from seen group by site_id
+  )
+  select sites.site_id, s.site_name, used.currency, used.currency is not distinct from main.currency,
+    least(first_day, reports_base.local_day(least(c.created_at, now()), c.time_zone)),
+    reports_base.local_day(now(), c.time_zone)
+  from sites
+  join unitmirror.connections c on c.id = connection
+  left join reports_base.named_sites s on (s.connection_id, s.site_id) = (connection, sites.site_id)
+  cross join lateral (select coalesce(s.currency, any_currency) as currency) as main
+  cross join lateral (select distinct unnest(currencies || main.currency) as currency) as used;
+end;
+comment on function reports_base.site_calendars is
   'A row per site and currency that it has used. Just one of a site''s is the main one.';
 
 -- Each site is added up by itself, so that the many rows are grouped and sorted by their day alone.
@@ -44,7 +51,8 @@ from (
   select *, reports_base.minor_unit(currency), known ? 'rentals' as knows_moves, known ? 'past_prices' as knows_units,
     known ?& '{past_prices,unit_types}' as knows_areas, known ? 'invoices' as knows_invoices,
     known ? 'payments' as knows_payments
-  from reports_base.site_calendars cross join reports_base.known_at(connection_id, site_id)
+  from (select id as connection_id from unitmirror.connections) as c, reports_base.site_calendars(connection_id),
+    reports_base.known_at(connection_id, site_id)
 ) as p
 cross join lateral (
   select day, count(*) filter (where is_in)::int as move_ins, count(*) filter (where not is_in)::int as move_outs,
