@@ -144,8 +144,8 @@ async function periodsAndCharts({ web }) {
   expect(new Set(column(tableOf(chosen, 'Occupancy by month'), 'Month'))).toEqual(new Set([3, 2].map(monthName)))
   expect(chosen).toContain(`selected="">${monthName(3)}<`)
   expect(chosen).toContain('<input type="hidden" name="sort" value="rent"/>')
-  // 4 of 8, and then 1 of 2 more. North's stock counts once, though each currency has a row.
-  expect(column(tableOf(chosen, 'Figures: Occupancy at month end'), 'Unit occupancy')).toEqual(['50.0%', '50.0%'])
+  // 4 of 10 while South stood empty, and then 5. North's stock counts once, though each currency has a row.
+  expect(column(tableOf(chosen, 'Figures: Occupancy at month end'), 'Unit occupancy')).toEqual(['40.0%', '50.0%'])
   expect((await web.get('/reports/protection?from=2026-02-30')).status).toBe(400)
   expect(await web.text('/reports/rent_rises')).toMatch(/^(?!.*<canvas).*type="date"/s)
   expect(await web.text('/reports/rent_roll')).not.toContain('aria-label="Period"')
