@@ -55,9 +55,11 @@ export async function runToExit(work: Work<Lifetime>, kind: Kind = 'task'): Prom
 /** These come before the settings are checked, since a misspelt name is often why one is missing. */
 async function warnOfSettings(file: Environment, kind: Kind): Promise<void> {
   if (/^(error|fatal|silent)$/i.test((process.env.LOG_LEVEL ?? file.LOG_LEVEL ?? '').trim())) return
+  const warnings = settingWarnings(file, process.env)
+  if (warnings.length === 0) return
   // A collector may take both of a server's streams, and expects JSON.
   const log = kind === 'server' && !stderr.isTTY ? await createLogger('warn', stderr.write, false) : undefined
-  for (const warning of settingWarnings(file, process.env)) {
+  for (const warning of warnings) {
     if (log) log.warn(warning)
     else note(`Warning: ${warning}`)
   }

@@ -1,9 +1,7 @@
 import { type Column, exceptionLabel, isMoney, isNumeric } from '../reports/columns.ts'
+import type { Row } from '../reports/describe.ts'
 import { calendarDate, DASH, humanize, localTime, money, number, percent } from '../support/display.ts'
 import { counted } from '../support/words.ts'
-
-/** A report's row, with each value as Postgres printed it. */
-export type Row = Record<string, string | null>
 
 /** Columns that hold a code and not someone's own text, each with the codes that `humanize` would leave obscure. */
 const CODES: Record<string, Record<string, string>> = {

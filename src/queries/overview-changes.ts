@@ -1,8 +1,8 @@
 // How the headline figures have changed. All three are levels at an instant, not sums over a month, so the present
 // can be set against a month's end. Both ends of a change always come from one series, and so from one definition.
 import { groupBy } from '../support/collections.ts'
+import { monthAfter, monthEnd } from '../support/dates.ts'
 import type { Change, OverviewParts } from './overview-schema.ts'
-import { monthAfter, monthEnd } from './periods.ts'
 
 const MONTHS_BACK = [
   ['last_month', 1],

@@ -1,4 +1,5 @@
 // The period to which a report is narrowed. Each end is given as a month or a day.
+import { monthEnd } from '../support/dates.ts'
 import type { Report, ReportOptions } from './catalogue.ts'
 
 export const PERIOD_END_RULE = 'must be a month such as 2026-03, or a day that exists, such as 2026-03-31'
@@ -9,9 +10,9 @@ export type PeriodEnd = 'from' | 'to'
 export function dayAt(end: PeriodEnd, text: string): string | undefined {
   const [, month, day] = /^([1-9]\d{3}-(?:0[1-9]|1[0-2]))(?:-(\d\d))?$/.exec(text) ?? []
   if (!month) return undefined
-  const days = new Date(Date.UTC(Number(month.slice(0, 4)), Number(month.slice(5)), 0)).getUTCDate()
-  if (day === undefined) return `${month}-${end === 'from' ? '01' : days}`
-  return Number(day) >= 1 && Number(day) <= days ? text : undefined
+  const [first, last] = [`${month}-01`, monthEnd(`${month}-01`)]
+  if (day === undefined) return end === 'from' ? first : last
+  return first <= text && text <= last ? text : undefined
 }
 
 /** Why these reports cannot be narrowed to the period, if they cannot. `spell` names an end as the user gave it. */

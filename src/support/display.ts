@@ -72,8 +72,3 @@ export function calendarDate(text: string, unit: 'day' | 'month'): string {
   if (Number.isNaN(time.getTime())) return text
   return timeText(time, { ...(unit === 'day' && { day: 'numeric' }), month: 'short', year: 'numeric', timeZone: 'UTC' })
 }
-
-/** The date in a time zone, such as 2026-03-01. */
-export function localDate(time: Date, timeZone: string): string {
-  return timeText(time, { day: '2-digit', month: '2-digit', year: 'numeric', timeZone }).split('/').reverse().join('-')
-}

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
 import { cellText } from '../../src/console/columns.ts'
 import { changesOf } from '../../src/queries/overview-changes.ts'
-import { monthAfter, monthEnd, periodsBetween, todayIn } from '../../src/queries/periods.ts'
+import { monthAfter, monthEnd, periodsBetween, todayIn } from '../../src/support/dates.ts'
 
 const MONTHS = ['2027-02-01', '2028-01-01', '2028-02-01']
 const DAYS = ['2027-02-28', '2028-01-31', '2028-02-10']

@@ -2,14 +2,15 @@ import { z } from 'zod'
 import { readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
-import { monthEnd, todayIn } from '../../queries/periods.ts'
 import { REPORT_CHARTS } from '../../queries/report-charts.ts'
 import { type ChosenReport, chooseReport, pagedReportInput, pageOfReport, reportKey } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
 import { chooseShortlist } from '../../queries/shortlists.ts'
 import { findReport, REPORTS } from '../../reports/catalogue.ts'
+import { type Row, rowsOf } from '../../reports/describe.ts'
+import { monthEnd, todayIn } from '../../support/dates.ts'
 import { number } from '../../support/display.ts'
-import { type Row, shownColumns } from '../columns.ts'
+import { shownColumns } from '../columns.ts'
 import { link } from '../links.ts'
 import { Empty, Heading, NoConnection, Pager } from '../parts/blocks.tsx'
 import { Caveats } from '../parts/freshness.tsx'
@@ -44,9 +45,8 @@ export function cataloguePage(c: PageContext): Page {
 
 async function readRows(services: Services, chosen: ChosenReport, page: number, signal: AbortSignal): Promise<Row[]> {
   const found: Row[] = []
-  for await (const { columns, rows } of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, signal)) {
-    found.push(...rows.map((row) => Object.fromEntries(columns.map(({ name }, i) => [name, row[i]])) as Row))
-  }
+  for await (const batch of pageOfReport(services, chosen, { page, size: PAGE_SIZE }, signal))
+    found.push(...rowsOf(batch))
   return found
 }
 

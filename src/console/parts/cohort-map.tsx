@@ -1,6 +1,6 @@
-import { monthsBetween, startOf, type Today } from '../../queries/periods.ts'
 import type { CohortCell } from '../../queries/report-totals.ts'
 import { groupBy, range } from '../../support/collections.ts'
+import { monthsBetween, startOf, type Today } from '../../support/dates.ts'
 import { calendarDate, DASH, number } from '../../support/display.ts'
 import { Card, Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'

@@ -1,4 +1,4 @@
-import { addDays, monthAfter, monthEnd, periodsBetween, startOf, type Unit } from '../../queries/periods.ts'
+import { addDays, monthAfter, monthEnd, periodsBetween, startOf, type Unit } from '../../support/dates.ts'
 import { calendarDate } from '../../support/display.ts'
 import { link } from '../links.ts'
 import type { Markup } from './layout.tsx'

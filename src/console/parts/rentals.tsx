@@ -1,6 +1,7 @@
 import type { Customer, Rent } from '../../queries/records/schema.ts'
 import { rentalDuring } from '../../queries/records/timeline.ts'
 import { groupBy } from '../../support/collections.ts'
+import { monthAfter, monthEnd, periodsBetween } from '../../support/dates.ts'
 import { calendarDate, DASH, humanize } from '../../support/display.ts'
 import { Badge, Card, Heads, Table } from './blocks.tsx'
 import { amountsIn, Chart, type Scale, series, titleIn } from './chart.tsx'
@@ -46,12 +47,9 @@ function monthEnds(rents: Rent[], today: string): string[] {
       .map(({ until }) => (until !== null && until < today ? until : today))
       .sort()
       .at(-1) ?? today
-  const [year = 0, month = 0] = last.split('-').map(Number)
-  const days = Array.from({ length: MOST_MONTHS }, (_, back) => new Date(Date.UTC(year, month - back, 0)).toISOString())
-  return days
-    .map((day) => (day.slice(0, 10) > today ? today : day.slice(0, 10)))
+  return periodsBetween('month', monthAfter(last, 1 - MOST_MONTHS), last)
+    .map((month) => (monthEnd(month) > today ? today : monthEnd(month)))
     .filter((day) => rents.some(({ since }) => since <= day))
-    .reverse()
 }
 
 function totalOn(rents: Rent[], day: string): number | null {

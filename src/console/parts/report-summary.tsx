@@ -1,10 +1,10 @@
 // What stands above a report's rows, and speaks of all of them: a list's total, or the period and its chart.
 import type { Sql } from '../../db/client.ts'
-import { startOf, type Today, type Unit } from '../../queries/periods.ts'
 import { REPORT_CHARTS } from '../../queries/report-charts.ts'
 import { hasRead, readCohorts, readPoints, readShortlistTotals } from '../../queries/report-totals.ts'
 import type { ChosenReport } from '../../queries/reports.ts'
 import type { Shortlist } from '../../reports/shortlists.ts'
+import { startOf, type Today, type Unit } from '../../support/dates.ts'
 import { money } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import { link } from '../links.ts'

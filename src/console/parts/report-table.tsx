@@ -1,6 +1,7 @@
 import type { Child } from 'hono/jsx'
 import { type Column, columnLabel, isNumeric } from '../../reports/columns.ts'
-import { cellText, type Row } from '../columns.ts'
+import type { Row } from '../../reports/describe.ts'
+import { cellText } from '../columns.ts'
 import { customerPath, unitPath } from '../links.ts'
 import { Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'

@@ -1,7 +1,7 @@
 import { knownRent } from '../../queries/overview-changes.ts'
-import { monthEnd } from '../../queries/periods.ts'
 import { columnLabel } from '../../reports/columns.ts'
 import { groupBy } from '../../support/collections.ts'
+import { monthEnd } from '../../support/dates.ts'
 import { calendarDate } from '../../support/display.ts'
 import { Card } from './blocks.tsx'
 import {

@@ -1,7 +1,8 @@
 // The changes that only the history of a customer's records shows. Each is dated by when the mirror saw it.
 import type { Sql } from '../../db/client.ts'
 import { groupBy } from '../../support/collections.ts'
-import { calendarDate, humanize, localDate, money } from '../../support/display.ts'
+import { localDate } from '../../support/dates.ts'
+import { calendarDate, humanize, money } from '../../support/display.ts'
 import { isObject, type JsonObject, valueAt } from '../../support/json.ts'
 import { type Change, type Rental, rentalOn } from './timeline.ts'
 

@@ -1,5 +1,5 @@
 // Arithmetic on local dates such as 2026-03-01. They are already local, so no zone may shift them.
-import { range } from '../support/collections.ts'
+import { range } from './collections.ts'
 
 export type Unit = 'day' | 'month'
 
@@ -30,6 +30,8 @@ export function periodsBetween(unit: Unit, first: string, last: string): string[
     : range(0, monthsBetween(first, last)).map((months) => monthAfter(first, months))
 }
 
+export const localDate = (time: Date, timeZone: string): string => time.toLocaleDateString('sv', { timeZone })
+
 /** Today's date where it is earliest and where it is latest. They differ while midnight passes between the zones. */
 export interface Today {
   earliest: string
@@ -37,7 +39,7 @@ export interface Today {
 }
 
 export function todayIn(zones: string[], now = new Date()): Today {
-  const days = zones.map((timeZone) => now.toLocaleDateString('sv', { timeZone })).sort()
+  const days = zones.map((zone) => localDate(now, zone)).sort()
   const inUtc = dateOf(now.getTime())
   return { earliest: days[0] ?? inUtc, latest: days.at(-1) ?? inUtc }
 }
