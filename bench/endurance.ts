@@ -5,15 +5,48 @@ import { createVault } from '../src/connections/vault.ts'
 import { range } from '../src/support/collections.ts'
 import { storaEvent } from './invoices.ts'
 import { openSender, signedRequest } from './load.ts'
-import { CLI, cpuSeconds, peakMegabytes, portOf, type Rig, type Scratch, settingsFor, startApi, until } from './rig.ts'
+import {
+  CLI,
+  cpuSeconds,
+  peakMegabytes,
+  portOf,
+  type Rig,
+  residentMegabytes,
+  type Scratch,
+  settingsFor,
+  startApi,
+  until,
+} from './rig.ts'
 
 const OPERATORS = 100
+const BACKFILLED = 100_000
+const SETTLE_SECONDS = 30
 const IDLE_SECONDS = 60
 const SOAK_MINUTES = 10
 const SOAK_RATE = 300
 const KILL_EVERY_SECONDS = 30
 
 type Figures = Record<string, number>
+
+/** One process with one connection: what it holds and asks of Postgres once its backfill is over. */
+export async function rest(rig: Rig, db: Scratch): Promise<Figures> {
+  const api = await startApi(rig, BACKFILLED)
+  const server = rig.launch([CLI, 'start'], { ...settingsFor(db, api.port), STORA_RATE_LIMIT: '100000/s' })
+  await server.printed(/"kind":"backfill","outcome":"succeeded"/)
+  await until(async () => (await db.number('select count(*) from reports_facts.stale')) === 0, 1000)
+  await sleep(SETTLE_SECONDS * 1000)
+  const transactions = (): Promise<number> =>
+    db.number('select xact_commit + xact_rollback from pg_stat_database where datname = current_database()')
+  const before = await transactions()
+  await sleep(IDLE_SECONDS * 1000)
+  const figures = {
+    'transactions a second': ((await transactions()) - before) / IDLE_SECONDS,
+    'resident MB': residentMegabytes(server.pid),
+    'peak MB': peakMegabytes(server.pid),
+  }
+  await Promise.all([server.stop(), api.stop()])
+  return figures
+}
 
 /** One process with 100 stored connections: what their first runs cost, and then what doing nothing costs. */
 export async function idle(rig: Rig, db: Scratch): Promise<Figures> {
@@ -48,7 +81,7 @@ export async function idle(rig: Rig, db: Scratch): Promise<Figures> {
   )
   const seconds = (performance.now() - began) / 1000
   const [nodeRuns = 0, postgresRuns = 0] = since(atStart)
-  await sleep(20_000)
+  await sleep(SETTLE_SECONDS * 1000)
   const atRest = used()
   await sleep(IDLE_SECONDS * 1000)
   const [node = 0, postgres = 0] = since(atRest).map((cpu) => (100 * cpu) / IDLE_SECONDS)

@@ -145,10 +145,13 @@ export function cpuSeconds(pid: number): number {
   return ticks / 100
 }
 
-export function peakMegabytes(pid: number): number {
+function megabytes(pid: number, field: 'VmHWM' | 'VmRSS'): number {
   try {
-    return Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) / 1024
+    return Number(new RegExp(`${field}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1] ?? 0) / 1024
   } catch {
     return 0
   }
 }
+
+export const peakMegabytes = (pid: number): number => megabytes(pid, 'VmHWM')
+export const residentMegabytes = (pid: number): number => megabytes(pid, 'VmRSS')

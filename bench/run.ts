@@ -1,7 +1,7 @@
 import { cpus, totalmem } from 'node:os'
 import { backfill, bareUpserts, minimalUpserts } from './backfill.ts'
 import { billingDay } from './billing-day.ts'
-import { idle, soak } from './endurance.ts'
+import { idle, rest, soak } from './endurance.ts'
 import { EVENTS_PER_ROUND, generatorCeiling, ingestPeer, ingestUnitmirror, visibility } from './ingest.ts'
 import { benchReports } from './reports.ts'
 import { median, type Scratch, startRig } from './rig.ts'
@@ -100,6 +100,7 @@ const PARTS: Record<string, () => Promise<object>> = {
     const sizes = Object.entries(await onScratch((db) => benchReports(db.url)))
     return Object.assign({}, ...sizes.map(([size, times]) => labelled(`ms, ${size}`, times)))
   },
+  rest: () => onScratch((db) => rest(rig, db)),
   idle: () => onScratch((db) => idle(rig, db)),
   soak: () => onScratch((db) => soak(rig, db)),
 }

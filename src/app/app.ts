@@ -14,6 +14,7 @@ import { startBoss } from '../sync/jobs/queues.ts'
 import { definitions } from './definitions.ts'
 import { openDirectory } from './directory.ts'
 import { rebuildAtStart } from './facts.ts'
+import { namesSeconds } from './intervals.ts'
 import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
@@ -74,8 +75,10 @@ export async function isUnconfigured({ embedded, database }: App): Promise<boole
   return embedded !== undefined && (await database.sql`select from unitmirror.connections`).length === 0
 }
 
-export async function openQueues({ database, log, lifetime }: App, role: 'send' | 'work' = 'send'): Promise<PgBoss> {
-  const boss = await startBoss(database, log, role)
+export async function openQueues(app: App, role: 'send' | 'work' = 'send'): Promise<PgBoss> {
+  const { database, log, lifetime, settings } = app
+  const isExact = [settings.reconcileCron, settings.sweepCron].some(namesSeconds)
+  const boss = await startBoss(database, log, role, isExact ? 1 : undefined)
   lifetime.onEnd(() => boss.stop({ graceful: true, timeout: 10_000 }))
   return boss
 }

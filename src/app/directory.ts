@@ -17,7 +17,7 @@ interface Entry {
   open(): Connection
 }
 
-const POLL_MS = 1000
+const REVISIONS = `(select md5(coalesce(string_agg(revision::text, '' order by id), '')) from unitmirror.connections)`
 
 /** A grant's tokens change with each refresh, so the revision that a new authorization makes stands for them. */
 function digestOf(row: ConnectionRow, kind: SourceKind, values: Record<string, string>, authorized: boolean): string {
@@ -36,7 +36,7 @@ export async function openDirectory(
   const { sql } = database
   let entries = new Map<string, Entry>()
   const unopened = new Set<string>()
-  let digest: string | null | undefined
+  let digest: string | undefined
 
   function build(row: ConnectionRow, sealed: SealedRow[], defined?: ConnectionConfig): Connection {
     const secret = <T>(name: string): T | undefined =>
@@ -67,11 +67,7 @@ export async function openDirectory(
   }
 
   const refresh = coalesced(async () => {
-    const { now } = onlyRow(
-      await sql<
-        { now: string | null }[]
-      >`select md5(string_agg(revision::text, '' order by id)) as now from unitmirror.connections`,
-    )
+    const { now } = onlyRow(await sql<{ now: string }[]>`select ${sql.unsafe(REVISIONS)} as now`)
     if (now === digest) return
     const rows = await listConnections(sql)
     const sealed = await sealedSecrets(
@@ -90,7 +86,7 @@ export async function openDirectory(
             connection ??= build(row, own, defined)
             return connection
           } catch (error) {
-            // `rotate-key` or a restore can mend a secret without a new revision, so the next poll loads it again.
+            // `rotate-key` or a restore can mend a secret without a new revision, so the next look loads it again.
             unopened.add(row.id)
             digest = undefined
             throw error
@@ -103,9 +99,12 @@ export async function openDirectory(
   })
 
   await refresh()
-  // Polled rather than notified, since LISTEN does not pass through a transaction pooler.
-  const poll = setInterval(() => void refresh().catch(() => undefined), POLL_MS).unref()
-  lifetime.onEnd(() => clearInterval(poll))
+  lifetime.onEnd(
+    database.lookout.watch({
+      question: (on) => on.unsafe(REVISIONS),
+      onAnswer: (now) => now === digest || refresh(),
+    }),
+  )
   return {
     async find(id, options) {
       if (options?.fresh) await refresh()

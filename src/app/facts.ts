@@ -41,7 +41,7 @@ export async function rebuildAtStart({ database, log, lifetime }: Context, isSer
 /** Returns the function that ends it. */
 export function followMirror({ database, log }: Context): () => void {
   const warn = withoutRepeats((message) => log.warn(message))
-  return keepFactsFresh(database.sql, (error) => warn(describeFailure(error)))
+  return keepFactsFresh(database, (error) => warn(describeFailure(error)))
 }
 
 export async function requireFreshFacts({ database, lifetime }: Context): Promise<void> {

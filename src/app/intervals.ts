@@ -7,6 +7,10 @@ const DAY_SECONDS = 86_400
 /** Leaves a sweep that is merely due to the workers, if there are any. */
 const SWEEP_GRACE_SECONDS = 3600
 
+export function namesSeconds(cron: string): boolean {
+  return cron.split(/\s+/).length === 6
+}
+
 /** Over a week, so that a schedule for office hours has its weekend counted. */
 export function longestGapSeconds(cron: string): number {
   const times = CronExpressionParser.parse(cron, { tz: 'UTC' })

@@ -6,6 +6,7 @@ import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
 import { createInbox } from '../inbox/group-commit.ts'
 import { describeError } from '../support/errors.ts'
+import { superviseWhenNeeded, wakeForDueJobs } from '../sync/jobs/watch.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
 import { authorizationCompleter } from './authorize.ts'
@@ -50,6 +51,7 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
 export async function startProcesses(app: App, { listener, worker, demoKey }: Roles): Promise<void> {
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
+  lifetime.onEnd(wakeForDueJobs(database, boss, log))
   await describeConnections(app)
   // The demo's sample data is nothing to tell anyone about, or to reassure a monitor with.
   const settings = demoKey ? {} : app.settings.alerts
@@ -78,6 +80,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
   }
   if (worker) {
     await startWorkers({ database, boss, directory, log, signal: lifetime.signal })
+    lifetime.onEnd(superviseWhenNeeded(database, boss, log))
     await startSchedules(app, boss)
     lifetime.onEnd(followMirror(app))
     const { publicUrl, timeZone } = app.settings

@@ -5,6 +5,7 @@ import type { Connection } from '../sources/source.ts'
 import { describeError, UsageError } from '../support/errors.ts'
 import { requireOwnAccount } from '../sync/fetch/account.ts'
 import { type WakeJob, wake } from '../sync/jobs/queues.ts'
+import { RARE_POLLS } from '../sync/jobs/watch.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import { foregroundCaller } from '../upstream/budget.ts'
 import { isRefusal, UpstreamError } from '../upstream/errors.ts'
@@ -73,9 +74,8 @@ export async function startRegistrar(app: App, boss: PgBoss): Promise<void> {
   await boss.work<WakeJob>(
     'register',
     {
+      ...RARE_POLLS,
       localConcurrency: 2,
-      pollingIntervalSeconds: 2,
-      notifyPollingIntervalSeconds: 5,
       batchSize: 10,
       burstWhenBatchFull: true,
       perJobResults: true,

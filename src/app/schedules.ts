@@ -5,9 +5,10 @@ import { prune } from '../inbox/retention.ts'
 import { describeError, errorCode } from '../support/errors.ts'
 import { resumeOrphans } from '../sync/jobs/orphans.ts'
 import { logged, wake } from '../sync/jobs/queues.ts'
+import { RARE_POLLS } from '../sync/jobs/watch.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import type { App } from './app.ts'
-import { longestGapSeconds } from './intervals.ts'
+import { longestGapSeconds, namesSeconds } from './intervals.ts'
 
 type Task = 'reconcile' | 'sweep' | 'housekeeping'
 
@@ -54,13 +55,13 @@ export async function startSchedules(app: App, boss: PgBoss): Promise<void> {
     ['housekeeping', '* * * * *'],
   ]
   for (const [task, cron] of crons) {
-    const precision = cron.split(/\s+/).length === 6 ? 'second' : 'minute'
+    const precision = namesSeconds(cron) ? 'second' : 'minute'
     // A machine that is off at night still gets its sweep.
     await boss.schedule('schedule', cron, { task }, { key: task, tz: timeZone, precision, missed: 'once' })
   }
   await boss.work<{ task: Task }>(
     'schedule',
-    { batchSize: 10, notifyPollingIntervalSeconds: 5 },
+    { ...RARE_POLLS, batchSize: 10 },
     logged<{ task: Task }>(app.log, 'schedule', async (jobs) => {
       for (const task of new Set(jobs.map((job) => job.data.task))) await perform(app, boss, task)
     }),

@@ -1,4 +1,4 @@
-import type { ISql, TransactionSql } from 'postgres'
+import type { ISql, PendingQuery, Row, TransactionSql } from 'postgres'
 import { errorCode } from '../support/errors.ts'
 import type { Bounds } from './bounds.ts'
 
@@ -29,6 +29,19 @@ export interface Sql extends ISql {
   within(bounds: Partial<Bounds>): Sql
 }
 
+export interface Watch {
+  /** A query for at most one value. Null, or no row, says that there is nothing to do. */
+  question(sql: Queryable): PendingQuery<Row[]>
+  /** The question is not asked again until this has ended. */
+  onAnswer(answer: string): unknown
+  onFailure?(error: unknown): void
+}
+
+export interface Lookout {
+  /** Has the question asked once a second. Returns the function that ends it. */
+  watch(watch: Watch): () => void
+}
+
 export interface Database {
   /** For workers and commands. */
   sql: Sql
@@ -38,6 +51,7 @@ export interface Database {
   pages: Sql
   reports: Sql
   downloads: Sql
+  lookout: Lookout
   url: string
   /** Behind a pooler such as PgBouncer, prepared statements and LISTEN cannot be relied on. */
   pooled: boolean

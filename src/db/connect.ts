@@ -6,6 +6,7 @@ import { type Database, onlyRow } from './client.ts'
 import type { DriverOptions } from './driver.ts'
 import { createGate } from './gate.ts'
 import { createLane, type LaneContext } from './lane.ts'
+import { createLookout } from './lookout.ts'
 import { openPool, type Pool } from './pool.ts'
 import { setLocally, startupSettings, timeouts, transactionSettings } from './session-settings.ts'
 import { divide, type Roles } from './shares.ts'
@@ -117,8 +118,11 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
   const shared = [createGate(shares.shared)]
   const pages = [createGate(shares.console), ...shared]
   const reports = [createGate(shares.reports), ...pages]
+  const sql = createLane(context, shared, roles.receiver || roles.worker ? WORK : COMMAND)
+  const lookout = createLookout(sql)
   return {
-    sql: createLane(context, shared, roles.receiver || roles.worker ? WORK : COMMAND),
+    sql,
+    lookout,
     inbox: createLane(context, [createGate(1)], INBOX),
     pages: createLane(context, pages, PAGES),
     reports: createLane(context, reports, REPORTS),
@@ -127,6 +131,9 @@ export async function connect(url: string, options: ConnectOptions = {}): Promis
     pooled,
     usersSearchPath: search_path,
     listen: shares.listens ? pool.listen : undefined,
-    close: pool.close,
+    close() {
+      lookout.close()
+      return pool.close()
+    },
   }
 }

@@ -1,7 +1,8 @@
 // Keeps reports_facts up to date. Triggers mark what has changed, and views/3-facts derives it.
 import { setTimeout as sleep } from 'node:timers/promises'
+import type { PendingQuery, Row } from 'postgres'
 import { WHOLE_MIRROR } from '../db/bounds.ts'
-import { onlyRow, type Sql } from '../db/client.ts'
+import { type Database, onlyRow, type Queryable, type Sql } from '../db/client.ts'
 
 const PAUSE_MS = 1000
 /** Two, so that one connection's long rebuild holds up no other, and the mirror's writers keep their share of the pool. */
@@ -15,6 +16,13 @@ interface Backlog {
   isFlooded: boolean
 }
 
+/** Each connection `c` whose facts are stale, and `since` when. */
+function staleConnections(sql: Queryable): PendingQuery<Row[]> {
+  return sql`unitmirror.connections c,
+    lateral (select since from reports_facts.stale where connection_id = c.id order by since limit 1) as oldest
+    where c.removed_at is null`
+}
+
 /** The longest waiting come first. */
 function readBacklogs(sql: Sql): Promise<Backlog[]> {
   return sql<Backlog[]>`
@@ -22,9 +30,7 @@ function readBacklogs(sql: Sql): Promise<Backlog[]> {
       since > now() - make_interval(secs => ${FLOOD.seconds}) and exists (
         select from reports_facts.stale where connection_id = c.id and since > now() - interval '1 second'
         order by since offset ${FLOOD.marksPerSecond}) as "isFlooded"
-    from unitmirror.connections c,
-      lateral (select since from reports_facts.stale where connection_id = c.id order by since limit 1) as oldest
-    where c.removed_at is null order by since`
+    from ${staleConnections(sql)} order by since`
 }
 
 /** False if another process is doing it. */
@@ -57,10 +63,9 @@ export async function rebuildWhereDue(sql: Sql, onStart: (connection: string) =>
 }
 
 /** Returns the function that ends it. A refresh that is cut off is rolled back, and its marks stay. */
-export function keepFactsFresh(sql: Sql, onFailure: (error: unknown) => void): () => void {
+export function keepFactsFresh({ sql, lookout }: Database, onFailure: (error: unknown) => void): () => void {
   const underWay = new Set<string>()
   const restsUntil = new Map<string, number>()
-  let looking = false
   let ended = false
 
   function launch(connection: string): void {
@@ -74,22 +79,19 @@ export function keepFactsFresh(sql: Sql, onFailure: (error: unknown) => void): (
       .finally(() => underWay.delete(connection))
   }
 
-  const timer = setInterval(async () => {
-    if (looking) return
-    looking = true
-    try {
+  const endWatch = lookout.watch({
+    question: (on) => on`select c.id from ${staleConnections(on)} limit 1`,
+    async onAnswer() {
       for (const { connection, isFlooded } of await readBacklogs(sql)) {
         if (isFlooded || underWay.has(connection) || (restsUntil.get(connection) ?? 0) > performance.now()) continue
         while (underWay.size >= AT_ONCE) await sleep(10)
         if (!ended) launch(connection)
       }
-    } catch (error) {
-      if (!ended) onFailure(error)
-    }
-    looking = false
-  }, PAUSE_MS).unref()
+    },
+    onFailure,
+  })
   return () => {
     ended = true
-    clearInterval(timer)
+    endWatch()
   }
 }

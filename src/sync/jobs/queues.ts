@@ -18,6 +18,9 @@ export interface WakeJob {
 
 export type WakeQueue = 'backlog' | 'pull' | 'reconcile'
 
+/** Decides how soon a killed worker's jobs go to another. */
+export const SUPERVISE_SECONDS = 5
+
 const kept = { deleteAfterSeconds: 60, notify: true }
 const retried = { retryDelay: 1, retryBackoff: true, retryDelayMax: 60, heartbeatSeconds: 10 }
 
@@ -52,7 +55,13 @@ function executeForBoss(sql: Sql, text: string, values?: unknown[]): ReturnType<
   return bossDb(lane).executeSql(OWN_TRANSACTION.exec(text)?.[1] ?? text, values)
 }
 
-export async function startBoss(database: Database, log: Logger, role: 'send' | 'work'): Promise<PgBoss> {
+/** A process that works also keeps the schedules, and looks at them every `cronSeconds`. */
+export async function startBoss(
+  database: Database,
+  log: Logger,
+  role: 'send' | 'work',
+  cronSeconds = 10,
+): Promise<PgBoss> {
   const { listen } = database
   // pg-boss tries again by itself, and a dozen workers that waited for a lock would fill the pool.
   const sql = database.sql.within({ retry: 0 })
@@ -71,11 +80,12 @@ export async function startBoss(database: Database, log: Logger, role: 'send' | 
     registerInstance: works,
     useListenNotify: listen !== undefined,
     openTelemetry: { enabled: false },
-    // These decide how soon a killed worker's jobs go to another, and how many finished jobs pile up.
-    superviseIntervalSeconds: 5,
-    monitorIntervalSeconds: 5,
+    // `superviseWhenNeeded` makes the passes that matter, and we use no flows.
+    superviseIntervalSeconds: 3600,
+    flowIntervalSeconds: 3600,
+    monitorIntervalSeconds: SUPERVISE_SECONDS,
     maintenanceIntervalSeconds: 60,
-    cronMonitorIntervalSeconds: 5,
+    cronMonitorIntervalSeconds: cronSeconds,
   })
   const warn = withoutRepeats((message) => log.warn(`Job queue: ${message}`))
   // Each of a dozen workers meets the same outage every few seconds, and adds its own name to the message.
