@@ -1,4 +1,4 @@
-// Builds a released commit, and records its surface and a database that it wrote. See docs/releases.md.
+// Builds a released commit, and records its surface and a database that it wrote. See docs/contributing/releases.md.
 import { execFileSync, spawnSync } from 'node:child_process'
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
 import { tmpdir } from 'node:os'
