@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs'
 import * as fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { embedded, event, gone, listed, prompt, read, repair, tell, thing, time } from './rule-story.ts'
@@ -42,7 +43,7 @@ const CASES = {
     ['a run asks for the lines beyond a cut', [read(0, thing('a', 0, lines(1, 2, 3))), listed(5, thing('a', 0, lines(1, 2)))], 'a', 'pending'],
     ['a pull that passes them by does not', [read(0, thing('a', 0, lines(1, 2, 3))), listed(5, thing('a', 0, lines(1, 2)), { pulled: true })], 'a', 'settled'],
   ],
-  'times are hints': [
+  'timestamps and late events': [
     ['a later updated_at wins', [listed(0, thing('a', 0)), event(5, thing('b', 5))], 'a b', 'pending'],
     ['an earlier one goes to the history', [event(5, thing('b', 5)), event(6, thing('a', 0))], 'b', 'pending', { last: 'history' }],
     ["without updated_at, the events' times decide", [event(5, thing('b')), event(6, thing('a'), { raised: 1 })], 'b', 'pending'],
@@ -105,6 +106,12 @@ describe.each(Object.entries(CASES))('%s', (_, cases) => {
     expect(outcome).toMatchObject({ shown, next, ...more })
     if (more.row) expect(outcome.row).toEqual(more.row)
   })
+})
+
+test('the manual has a heading for each group of cases', () => {
+  const manual = readFileSync('docs/guarantees.md', 'utf8').toLowerCase()
+  const headings = manual.match(/(?<=^#+ ).+/gm)
+  expect(headings).toEqual(expect.arrayContaining(Object.keys(CASES)))
 })
 
 test("skew between the vendor's clock and ours changes no case", () => {
