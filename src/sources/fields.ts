@@ -9,7 +9,8 @@ export type Cell = string | null | undefined
 /** How one field of a vendor's record becomes a column. */
 export interface Field {
   type: SqlType
-  note?: string
+  /** The column's SQL comment: what it means, its unit, and its values where they are known. */
+  note: string
   /** The documents show it on some records only, or on none, so its absence is no surprise. */
   optional?: boolean
   /** Called for values other than null. */
@@ -70,7 +71,7 @@ const referencedId = (value: unknown): string | undefined => asId(isObject(value
 
 const kind =
   (type: SqlType, convert: Field['convert']) =>
-  (note?: string): Field => ({ type, convert, note })
+  (note: string): Field => ({ type, convert, note })
 
 export const text = kind('text', asText)
 /** One of a few short words, such as a status. Anything far longer is no such word, and stays in `raw` alone. */
@@ -95,33 +96,33 @@ export const day = kind('date', (value) =>
 export const json = kind('jsonb', (value) => JSON.stringify(value))
 
 /** A reference to one record, as `{id}` or expanded. */
-export function relation(target: string | null, note?: string): Field {
-  const pointsTo = target ? `The id of a row in ${target}.` : 'The id of a record that is not mirrored.'
+export function relation(target: string | null, meaning: string): Field {
+  const note = target ? `${meaning} Refers to ${target}.id.` : meaning
   // A deleted record can be inlined without its id.
   const convert = (value: unknown): Cell => (isObject(value) && value.id == null ? null : referencedId(value))
-  return { type: 'text', target, note: note ?? pointsTo, convert, columnName: (field) => `${field}_id` }
+  return { type: 'text', target, note, convert, columnName: (field) => `${field}_id` }
 }
 
 /** A field that already is another record's id. */
-export function reference(target: string): Field {
-  return { ...relation(target), columnName: undefined }
+export function reference(target: string, meaning: string): Field {
+  return { ...relation(target, meaning), columnName: undefined }
 }
 
 /** A list of references. */
-export function relations(target: string): Field {
+export function relations(target: string, meaning: string): Field {
   return {
     type: 'text[]',
     target,
-    note: `The ids of rows in ${target}.`,
+    note: `${meaning} Each refers to ${target}.id.`,
     convert: (value) => arrayLiteral(value, referencedId),
     columnName: (field) => `${field.replace(/s$/, '')}_ids`,
   }
 }
 
 /** An amount in minor units. Each vendor says how its money converts. */
-export function minorUnits(convert: Field['convert'], note?: string, currency?: Field['currency']): Field {
-  const unit = 'In minor units (pence, cents).'
-  return { type: 'bigint', convert, currency, note: note ? `${note} ${unit}` : unit, columnName: (f) => `${f}_minor` }
+export function minorUnits(convert: Field['convert'], meaning: string, currency?: Field['currency']): Field {
+  const note = `${meaning} In minor units (pence, cents).`
+  return { type: 'bigint', convert, currency, note, columnName: (f) => `${f}_minor` }
 }
 
 export function optional(field: Field): Field {

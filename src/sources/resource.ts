@@ -87,6 +87,8 @@ export interface Conventions {
   schema: string
   /** The column that holds the list's scope. */
   scopeColumn?: string
+  /** That column's SQL comment. */
+  scopeComment?: string
   /** Top-level keys that differ between a list and a single read, and so do not count as a change. */
   volatile?: string[]
   /** The field that is true on a record which the vendor has deleted but still shows. */

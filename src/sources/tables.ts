@@ -11,16 +11,36 @@ export interface Table {
   indexes: Index[]
 }
 
-const CONNECTION: Slot = { name: 'connection_id', type: 'text', comment: "The connection's name." }
-const RESOURCE: Slot = { name: 'resource', type: 'text', comment: 'The list that the record belongs to.' }
+const CONNECTION: Slot = {
+  name: 'connection_id',
+  type: 'text',
+  comment: 'The name of the connection (the vendor account). Ids can repeat across connections, so join on this too.',
+}
+const RESOURCE: Slot = {
+  name: 'resource',
+  type: 'text',
+  comment: "The name of the profile's list that the record came from. It is part of the key.",
+}
 const BOOKKEEPING: Slot[] = [
-  { name: 'raw', type: 'jsonb', comment: "The vendor's whole record, with relations reduced to {id}." },
-  { name: 'synced_at', type: 'timestamptz', comment: 'When this version was stored, or completed.' },
-  { name: 'deleted_at', type: 'timestamptz', comment: 'When we learnt that it was deleted; null while it exists.' },
+  {
+    name: 'raw',
+    type: 'jsonb',
+    comment: "The vendor's whole record, including fields that have no column. A related record is reduced to its id.",
+  },
+  {
+    name: 'synced_at',
+    type: 'timestamptz',
+    comment: 'When unitmirror stored this version of the record, or filled in what it lacked.',
+  },
+  {
+    name: 'deleted_at',
+    type: 'timestamptz',
+    comment: 'When unitmirror learnt that the vendor had deleted the record. Null while it exists.',
+  },
   {
     name: 'sync_delay',
     type: 'interval',
-    comment: 'How long before synced_at we learnt of this version, as when its event waited for a worker.',
+    comment: 'How long before synced_at unitmirror learnt of this version, as when its webhook waited in the queue.',
   },
 ]
 

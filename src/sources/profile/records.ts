@@ -2,6 +2,9 @@ import { withoutKeys } from '../redact.ts'
 import { defineResource, type Resource } from '../resource.ts'
 import type { Profile, ProfileList } from './schema.ts'
 
+const scopeComment =
+  'For a list that is read once for each record of another list, the id of that record. Otherwise null.'
+
 export function resourceOf({
   name,
   per,
@@ -10,7 +13,7 @@ export function resourceOf({
 }: Pick<ProfileList, 'name' | 'id' | 'updatedAt' | 'per'>): Resource {
   const comment = 'Records from services connected by a profile. raw holds all of their fields.'
   const resource = defineResource(
-    { schema: 'sources', scopeColumn: 'parent_id' },
+    { schema: 'sources', scopeColumn: 'parent_id', scopeComment },
     {
       name,
       singular: name,

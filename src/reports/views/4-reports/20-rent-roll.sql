@@ -78,7 +78,7 @@ call reports_base.describe('{reports.rent_roll}',
   'rate_variance', 'Monthly rent less list price. Negative means under list.',
   'balance', 'What is owed with tax, shown on one unit only. It includes the customer''s debts at this site from '
     'rentals that have ended.',
-  'billing_period', 'How often the subscription is billed.',
+  'billing_period', 'How often the subscription is billed, such as weekly, every_four_weeks or monthly.',
   'subscription_status', 'The subscription''s status, if the vendor gives one.',
   'area_sq_ft', 'The unit''s area, in square feet.',
   'subscription_id', 'The vendor''s id of the live subscription.',

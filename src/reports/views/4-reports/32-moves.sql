@@ -41,6 +41,6 @@ call reports_base.describe('{reports.moves_by_month}',
   'closing', 'Rentals that were live at the end of the month, or are now for this month.',
   'churn_pct', 'Move-outs over opening, in percent.',
   'average_stay_days', 'How many days the month''s leavers had stayed, on average.',
-  'median_stay_days', 'The median of the same.',
+  'median_stay_days', 'The median number of days that the month''s leavers had stayed.',
   'units_in', 'The units billed to the rentals that began.',
   'units_out', 'The units billed to the rentals that ended.');

@@ -69,10 +69,12 @@ comment on view reports.sync_health is
   'A row per connection and list: how fresh the mirror is, and how long a lost change can stay unseen.';
 
 call reports_base.describe('{reports.sync_health}',
-  'resource', 'The list in the vendor''s API.',
+  'resource', 'The list in the vendor''s API, which is also the name of its table, such as invoices.',
   'scope', 'The facility, or null where the list covers the whole connection.',
-  'state', 'fresh, stale (no success for two intervals and five minutes), backfilling, failing or skipped.',
-  'strategy', 'How changes are found: filter, sort, rolling, whole or nested.',
+  'state', 'fresh, stale (no success for two intervals between scheduled runs, and five minutes more), '
+    'backfilling (being read for the first time), failing or skipped.',
+  'strategy', 'How a run finds changes: filter (it asks for them), sort (it reads the latest changed first), '
+    'whole (it reads everything), rolling (it reads a part each time) or nested (it reads under each parent record).',
   'filter', 'The query parameter with which changes are asked for, if the API honours one.',
   'records', 'How many records the API says that the list has.',
   'last_success_at', 'When the list was last brought up to date. Null if it has never been read to its end.',
@@ -85,12 +87,3 @@ call reports_base.describe('{reports.sync_health}',
   'walk_total', 'How many records that reading expects.',
   'detail', 'What is wrong with the list, and the remedy.',
   'left_out', 'True where the list is skipped on purpose, and not because it cannot be read.');
-
-call reports_base.describe('{unitmirror.history}',
-  'resource', 'The list in the vendor''s API.',
-  'id', 'The vendor''s id of the record.',
-  'valid_from', 'When we learnt of this version.',
-  'valid_to', 'When we learnt of the next one. Null for the current version.',
-  'deleted', 'True if the record was deleted during this time.',
-  'raw', 'The vendor''s whole record.',
-  'sequence', 'Orders versions that share a valid_from. Null for the current version.');

@@ -18,7 +18,7 @@ export const priceAdjustments: Resource = declare({
   likelyToChange: OPEN,
   parentIfRequired: { resource: 'subscriptions', column: 'subscription_id', worthReading: STILL_BILLED, open: OPEN },
   fields: {
-    subscription: relation('subscriptions'),
+    subscription: relation('subscriptions', 'The subscription whose price is to change.'),
     status: among(
       'draft pending scheduled applied completed cancelled canceled',
       word('draft, or pending once it is scheduled. Its later statuses are not known.'),
@@ -27,7 +27,7 @@ export const priceAdjustments: Resource = declare({
     adjust_on: day('The day on which the new price begins.'),
     'estimation.pre_amount': optional(money("Stora's estimate of the price before. It may include tax.")),
     'estimation.post_amount': optional(money("Stora's estimate of the price after. It may include tax.")),
-    created_at: optional(instant('Stora may not send this.')),
-    updated_at: optional(instant('Stora may not send this.')),
+    created_at: optional(instant('When the adjustment was created. Stora may not send this.')),
+    updated_at: optional(instant('When the adjustment was last changed. Stora may not send this.')),
   },
 })

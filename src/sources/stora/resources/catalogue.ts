@@ -1,6 +1,6 @@
 import { count, decimal, flag, json, optional, relation, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
-import { billingPeriod, declare, money, prices, timestamps } from './declare.ts'
+import { declare, money, prices, timestamps } from './declare.ts'
 
 export const catalogue: Resource[] = [
   declare({
@@ -8,7 +8,7 @@ export const catalogue: Resource[] = [
     singular: 'product_category',
     comment: 'Groups of products.',
     short: true,
-    fields: { name: text() },
+    fields: { name: text('The name of the category.') },
   }),
   declare({
     name: 'products',
@@ -17,13 +17,13 @@ export const catalogue: Resource[] = [
     short: true,
     lists: prices('product_prices'),
     fields: {
-      site: relation('sites'),
-      category: relation('product_categories'),
-      name: text(),
-      description: text(),
-      sku: text(),
-      accounting_code: text(),
-      charge_type: text('recurring or one_time.'),
+      site: relation('sites', 'The site that sells the product.'),
+      category: relation('product_categories', 'The group that the product is in.'),
+      name: text('The name of the product.'),
+      description: text("The operator's description of the product."),
+      sku: text("The operator's stock code for the product, if it has one."),
+      accounting_code: text('The code under which its sales are booked in your accounts.'),
+      charge_type: text('recurring if it is charged in each billing period, or one_time.'),
       ...timestamps,
     },
   }),
@@ -35,11 +35,13 @@ export const catalogue: Resource[] = [
     alsoListedWith: { site_scoped: 'true' },
     lists: prices('protection_level_prices'),
     fields: {
-      site: optional(relation('sites')),
+      site: optional(
+        relation('sites', 'The site that offers the level. Null for a level that covers the whole account.'),
+      ),
       cover_level: money('The value of goods covered.'),
-      account_code: text(),
-      public: flag(),
-      stripe_product_id: text(),
+      account_code: text('The code under which its charges are booked in your accounts.'),
+      public: flag('True if the level is marked as public in Stora.'),
+      stripe_product_id: text("Stripe's id for this level as a product."),
       ...timestamps,
     },
   }),
@@ -49,18 +51,20 @@ export const catalogue: Resource[] = [
     comment: 'Discounts and promotions.',
     short: true,
     fields: {
-      name: text(),
-      title: text(),
-      code: text(),
-      type: text('percentage or amount.'),
-      percent: optional(decimal()),
-      amount: optional(money()),
-      duration: text('once, repeating or forever.'),
-      months: count(),
-      billing_period: billingPeriod,
-      max_redemptions: count(),
-      public: flag(),
-      auto_apply_to: json(),
+      name: text('The name of the coupon, such as "50% off first two months".'),
+      title: text('A title for the coupon besides its name. It may be null.'),
+      code: text("The coupon's code, such as 5OFF, if it has one."),
+      type: text('percentage or amount, which says whether percent or amount_minor holds the discount.'),
+      percent: optional(decimal('The percentage taken off, where 50 means half. Only for the type percentage.')),
+      amount: optional(money('The sum taken off. Only for the type amount.')),
+      duration: text('How long the discount lasts: once, repeating or forever.'),
+      months: count('How many months a repeating discount lasts.'),
+      billing_period: text('The billing period that the coupon is for, such as monthly. It may be null.'),
+      max_redemptions: count('How many times the coupon may be used, if a limit is set.'),
+      public: flag('True if the coupon is marked as public in Stora.'),
+      auto_apply_to: json(
+        'What it is applied to automatically: a flag for each of unit_types, protections, products and subscriptions.',
+      ),
       ...timestamps,
     },
   }),

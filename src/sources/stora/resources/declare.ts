@@ -1,5 +1,5 @@
 import { type JsonObject, valueAt } from '../../../support/json.ts'
-import { asBigint, type Field, instant, minorUnits, text } from '../../fields.ts'
+import { asBigint, type Field, instant, json, minorUnits, text } from '../../fields.ts'
 import {
   type Declaration,
   defineResource,
@@ -43,7 +43,7 @@ export function declare(declaration: Declaration): Resource {
   return defineResource({ schema: 'stora', volatile: ['_links'], personal }, declaration)
 }
 
-export function money(note?: string): Field {
+export function money(note: string): Field {
   return minorUnits(
     (value) => ((value as JsonObject).amount === null ? null : asBigint((value as JsonObject).amount)),
     note,
@@ -53,14 +53,23 @@ export function money(note?: string): Field {
 
 export const NOT_ENDED = `ends_at is null or ends_at > now() - interval '7 days'`
 
-export const timestamps: Fields = { created_at: instant(), updated_at: instant() }
+export const timestamps: Fields = {
+  created_at: instant('When the record was created in Stora.'),
+  updated_at: instant('When the record was last changed, according to Stora.'),
+}
 
-export const billingPeriod: Field = text(
-  'weekly, every_four_weeks, monthly, every_three_months, every_six_months or yearly.',
-)
+export const metadata: Field = json('Keys and text values that you or an integration attached to the record.')
+
+export const PERIODS = 'weekly, every_four_weeks, monthly, every_three_months, every_six_months or yearly'
+
+export const billingPeriod: Field = text(`How often the customer is billed: ${PERIODS}.`)
 
 export function prices(table: string): Record<string, ListDeclaration> {
-  const fields = { billing_period: billingPeriod, price: money(), stripe_price_id: text() }
+  const fields = {
+    billing_period: text(`The period that the price is for: ${PERIODS}. A product that is sold once has one_time.`),
+    price: money('The list price for one billing period, usually with tax.'),
+    stripe_price_id: text("Stripe's id for this price."),
+  }
   return { prices: { table, comment: 'List prices, one per billing period.', fields } }
 }
 

@@ -1,9 +1,13 @@
-import { among, count, decimal, instant, json, optional, relation, text } from '../../fields.ts'
+import { among, count, decimal, instant, optional, relation, text } from '../../fields.ts'
 import type { Resource } from '../../resource.ts'
-import { declare, timestamps } from './declare.ts'
+import { declare, metadata, timestamps } from './declare.ts'
 
-const creator = relation(null, 'The id of a staff member, an application or a token.')
-const subject = relation(null, 'The id of the record that this is about.')
+const creator = relation(
+  null,
+  'The id of the staff member, application or token that created the record. These are not mirrored.',
+)
+const assignee = relation(null, 'The id of the staff member who is responsible, if any. Staff are not mirrored.')
+const subject = relation(null, 'The id of the record that this is about, such as a unit or a contact.')
 
 export const office: Resource[] = [
   declare({
@@ -13,7 +17,11 @@ export const office: Resource[] = [
     wrapper: 'stages',
     comment: 'The steps of the sales pipeline.',
     short: true,
-    fields: { name: text(), position: count(), ...timestamps },
+    fields: {
+      name: text('The name of the stage.'),
+      position: count("The stage's place in the order of the pipeline."),
+      ...timestamps,
+    },
   }),
   declare({
     name: 'deals',
@@ -26,22 +34,26 @@ export const office: Resource[] = [
       line_items: {
         table: 'deal_line_items',
         comment: 'What a deal is for.',
-        fields: { type: text(), item: relation(null), quantity: decimal() },
+        fields: {
+          type: text('The kind of item, such as unit_type or protection.'),
+          item: relation(null, 'The id of the unit type, protection level or other item, according to type.'),
+          quantity: decimal('How many of the item the deal is for.'),
+        },
       },
     },
     fields: {
-      site: relation('sites'),
-      contact: relation('contacts'),
-      stage: relation('deal_stages', 'The id of a row in deal_stages; null where the stage was deleted.'),
-      assignee: relation(null),
+      site: relation('sites', 'The site that the deal is for, if any.'),
+      contact: relation('contacts', 'The prospective customer.'),
+      stage: relation('deal_stages', 'The step that the deal has reached. Null if that stage was deleted.'),
+      assignee,
       creator,
-      name: text(),
-      status: among('open won lost', text('open, won or lost.')),
-      lost_reason: text(),
-      value_estimate: text('Free text, not an amount.'),
-      note: optional(text()),
-      metadata: optional(json()),
-      starts_at: instant(),
+      name: text('The name of the deal.'),
+      status: among('open won lost', text('The outcome so far: open, won or lost.')),
+      lost_reason: text('Why the deal was lost, if it was.'),
+      value_estimate: text('What the deal may be worth, as free text such as "50 per month". It is not an amount.'),
+      note: optional(text('A note on the deal. Some editions of the API leave it out.')),
+      metadata: optional(metadata),
+      starts_at: instant('The start date noted on the deal, if any.'),
       ...timestamps,
     },
   }),
@@ -53,13 +65,19 @@ export const office: Resource[] = [
     indexes: ['contact_id', 'tenancy_id', 'created_at'],
     likelyToChange: `status = 'pending'`,
     fields: {
-      contact: relation('contacts'),
-      tenancy: relation('tenancies'),
-      contract_template: relation(null),
-      name: text(),
-      status: among('pending signed voided declined deleted', text('pending, signed, voided, declined or deleted.')),
-      sent_at: instant(),
-      signed_at: instant(),
+      contact: relation('contacts', 'The customer who is to sign.'),
+      tenancy: relation('tenancies', 'The tenancy that the contract covers.'),
+      contract_template: relation(
+        null,
+        'The id of the template that the contract was made from. Templates are not mirrored.',
+      ),
+      name: text('The name of the contract.'),
+      status: among(
+        'pending signed voided declined deleted',
+        text('The state of the contract: pending, signed, voided, declined or deleted.'),
+      ),
+      sent_at: instant('When the contract was sent for signature.'),
+      signed_at: instant('When the contract was signed. Null until then.'),
       ...timestamps,
     },
   }),
@@ -71,16 +89,16 @@ export const office: Resource[] = [
     indexes: ['resource_id', 'created_at'],
     likelyToChange: `status = 'open'`,
     fields: {
-      site: relation('sites'),
+      site: relation('sites', 'The site that the task belongs to.'),
       resource: subject,
-      assignee: relation(null),
+      assignee,
       creator,
-      title: text(),
-      description: text('May hold HTML.'),
-      status: among('open completed', text('open or completed.')),
-      due_at: instant(),
-      completed_at: instant(),
-      metadata: json(),
+      title: text('The heading of the task.'),
+      description: text('What is to be done. It may hold HTML.'),
+      status: among('open completed', text('The state of the task: open or completed.')),
+      due_at: instant('When the task is due.'),
+      completed_at: instant('When the task was completed. Null while it is open.'),
+      metadata,
       ...timestamps,
     },
   }),
@@ -90,7 +108,7 @@ export const office: Resource[] = [
     comment: 'Notes on a unit, contact, subscription or task.',
     short: true,
     indexes: ['resource_id', 'created_at'],
-    fields: { resource: subject, creator, content: text(), metadata: json(), ...timestamps },
+    fields: { resource: subject, creator, content: text('The text of the note.'), metadata, ...timestamps },
   }),
   declare({
     name: 'identity_verifications',
@@ -100,9 +118,12 @@ export const office: Resource[] = [
     indexes: ['contact_id', 'created_at'],
     likelyToChange: `status = 'processing'`,
     fields: {
-      contact: relation('contacts'),
-      status: among('processing succeeded', text()),
-      error_code: text(),
+      contact: relation('contacts', 'The person whose identity is checked.'),
+      status: among(
+        'processing succeeded',
+        text('How far the check has got, such as processing, succeeded or failed.'),
+      ),
+      error_code: text('Why the check failed, such as document_expired.'),
       ...timestamps,
     },
   }),

@@ -1,7 +1,7 @@
-import { type Cell, type Field, minorUnits } from '../../fields.ts'
+import { type Cell, type Field, flag, minorUnits } from '../../fields.ts'
 import { type Declaration, defineResource, type PersonalData, type Resource } from '../../resource.ts'
 
-export type Money = (note?: string) => Field
+export type Money = (note: string) => Field
 
 const personal: PersonalData = {
   resource: 'tenants',
@@ -32,11 +32,15 @@ export function declare(declaration: Declaration): Resource {
   const conventions = {
     schema: 'storedge',
     scopeColumn: 'facility_id',
+    scopeComment:
+      'The facility that listed the record, or the first to do so if several share it. Refers to facilities.id.',
     deletedField: 'deleted',
     personal,
   }
   return defineResource(conventions, declaration)
 }
+
+export const deleted: Field = flag('True if storEDGE marks the record as deleted. deleted_at is then set too.')
 
 /** Works on the digits, since 764.95 * 100 is not 76495 in floating point. */
 function toMinor(value: unknown): Cell {
