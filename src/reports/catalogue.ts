@@ -62,6 +62,10 @@ function bySite(name: string, title: string, summary: string, order: string, nee
   return { name, title, summary, order, bySite: true, period, needs: ['site_names', ...needs] }
 }
 
+/**
+ * A new report names its subjects here, and guards its figures with `known_at` from views/0-basics/3-lists.sql.
+ * test/report-needs.test.ts takes each list away to check both. terminal/importance.ts has the columns to show first.
+ */
 export const REPORTS: Report[] = [
   bySite('occupancy', 'Occupancy', 'How full each site is, by units, area and rent', SITE, UNIT_FIGURES),
   bySite(
