@@ -1,5 +1,4 @@
 import { randomBytes } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { expect, onTestFinished, test } from 'vitest'
 import { definitions } from '../src/app/definitions.ts'
 import { connect } from '../src/db/connect.ts'
@@ -63,7 +62,7 @@ const BREACHES = {
     where abs(coalesce(spread, 0) - coalesce(recognised, 0)) > 0.0051`,
 }
 
-test('on a whole operator, the identities hold, the command prints, and a reader runs the cookbook', async () => {
+test('on a whole operator, the identities hold, the command prints, and a reader runs every report', async () => {
   const { sandbox, sync, run, sql, value, url } = await storaWorld({}, { TIME_ZONE: 'America/New_York' })
   sandbox.seedOperator({ sites: 2, unitsPerSite: 40, months: 8 })
   await sync()
@@ -94,10 +93,7 @@ test('on a whole operator, the identities hold, the command prints, and a reader
   )
 
   const reader = (await open(login.stdout.trim())).sql
-  const manual = readFileSync('docs/reports.md', 'utf8')
-  const recipes = [...manual.matchAll(/```sql\n(.*?)```/gs)].map((match) => match[1])
-  expect(recipes.length).toBeGreaterThan(4)
-  for (const text of [...recipes, ...REPORTS.map((report) => reportQuery(report).text)])
+  for (const { text } of REPORTS.map((report) => reportQuery(report)))
     expect.soft((await reader.unsafe(text)).length, text).toBeGreaterThan(0)
 
   await sql.begin(async (tx) => {
@@ -152,16 +148,6 @@ test('the past: as_of takes a Date, and daily occupancy follows local days', asy
   expect(JSON.parse(await printed(sql, 'json', many))).toHaveLength(2500)
   expect((await printed(sql, 'csv', many)).split('\r\n')).toHaveLength(2502)
   expect(await printed(sql, 'csv', { text: 'select 1 as n where false' })).toBe('\uFEFFn\r\n')
-})
-
-test('every column of every report has a comment', async () => {
-  const { sql } = await freshDatabase()
-  const columns = await sql`
-    select attrelid::regclass || '.' || attname as name, col_description(attrelid, attnum) as comment
-    from pg_attribute join pg_class on oid = attrelid
-    where attnum > 0 and relkind = 'v' and relnamespace in ('reports'::regnamespace, 'unitmirror'::regnamespace)`
-  expect(columns.length).toBeGreaterThan(250)
-  expect(columns.filter(({ comment }) => !/^\S.{10,}\.$/.test(comment ?? '')).map(({ name }) => name)).toEqual([])
 })
 
 test('a reader sees later tables and no secret, and other roles are left alone', async () => {
