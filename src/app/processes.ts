@@ -6,6 +6,7 @@ import { createRoutes } from '../http/routes.ts'
 import { type Listener, listen } from '../http/server.ts'
 import { createInbox } from '../inbox/group-commit.ts'
 import { describeError } from '../support/errors.ts'
+import { createHandover } from '../sync/events/handover.ts'
 import { superviseWhenNeeded, wakeForDueJobs } from '../sync/jobs/watch.ts'
 import { startWorkers } from '../sync/jobs/workers.ts'
 import { type App, type Basics, openQueues } from './app.ts'
@@ -59,8 +60,9 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
     await startWatch({ sql: database.sql, log, directory, settings, receives: Boolean(listener), works: worker }),
   )
   if (database.pooled) log.info('The database is behind a pooler: using no prepared statements, and polling for jobs')
+  const handover = listener && worker ? createHandover() : undefined
   if (listener) {
-    const inbox = createInbox(database.inbox, boss)
+    const inbox = createInbox(database.inbox, boss, handover)
     lifetime.onEnd(watchInbox(database.sql, inbox, directory))
     const routes = createRoutes({
       database,
@@ -79,7 +81,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Ro
     log.info(`Listening on ${listener.url}`)
   }
   if (worker) {
-    await startWorkers({ database, boss, directory, log, signal: lifetime.signal })
+    await startWorkers({ database, boss, directory, handover, log, signal: lifetime.signal })
     lifetime.onEnd(superviseWhenNeeded(database, boss, log))
     await startSchedules(app, boss)
     lifetime.onEnd(followMirror(app))

@@ -65,12 +65,8 @@ export function webhookHandler(
     if (nestsDeeperThan(json, MAX_JSON_DEPTH)) return [400, `The JSON is nested more than ${MAX_JSON_DEPTH} deep.`]
     const envelope = connection.webhooks.envelope(json, delivery)
     if (!envelope) return [400, 'The body is not an event: it needs an id and a type.']
-    await inbox.accept({
-      connectionId: connection.id,
-      id: envelope.id,
-      type: envelope.type,
-      body: envelope.body ?? body,
-    })
+    const content = envelope.body ? { body: envelope.body } : { body, json }
+    await inbox.accept({ connectionId: connection.id, id: envelope.id, type: envelope.type, ...content })
     return undefined
   }
 

@@ -2,6 +2,7 @@ import type { PgBoss } from 'pg-boss'
 import { isOutage, type Sql } from '../db/client.ts'
 import { Failure } from '../support/errors.ts'
 import { coalesced } from '../support/pacing.ts'
+import type { Handover } from '../sync/events/handover.ts'
 import { eventStore, type NewEvent, rehearse } from './store-events.ts'
 
 export interface Inbox {
@@ -27,8 +28,8 @@ const MAX_WAITING = 5000
 const PATIENCE_SECONDS = 8
 
 /** Requests that wait at the same moment share one insert and one commit. There is no timer: one is always in flight. */
-export function createInbox(sql: Sql, boss: PgBoss): Inbox {
-  const commit = eventStore(sql, boss)
+export function createInbox(sql: Sql, boss: PgBoss, handover?: Handover): Inbox {
+  const commit = eventStore(sql, boss, handover)
   let waiting: Waiter[] = []
   let flushing = false
   let failing = false

@@ -4,6 +4,7 @@ import type { Queryable, Sql } from '../db/client.ts'
 import { LOCK_TIMEOUT } from '../db/retry.ts'
 import { groupBy } from '../support/collections.ts'
 import { errorCode } from '../support/errors.ts'
+import type { Handover } from '../sync/events/handover.ts'
 import { type ApplyJob, enqueueApply, enqueueApplyAndCommit } from '../sync/jobs/queues.ts'
 
 export interface NewEvent {
@@ -11,6 +12,8 @@ export interface NewEvent {
   id: string
   type: string
   body: Buffer
+  /** The body, parsed. */
+  json?: unknown
 }
 
 type EventKey = { connection_id: string; id: string }
@@ -50,6 +53,14 @@ function jobsFor(stored: EventKey[]): ApplyJob[] {
   return byConnection.map(([connection, rows]) => ({ connection, ids: rows.map((row) => row.id) }))
 }
 
+/** Of two deliveries of one event in a batch, it is the first that was stored. */
+function handOver(handover: Handover, events: NewEvent[], stored: EventKey[]): void {
+  const fresh = new Set(stored.map((row) => `${row.connection_id} ${row.id}`))
+  for (const { connectionId, id, body, json } of events) {
+    if (fresh.delete(`${connectionId} ${id}`)) handover.put(connectionId, id, { body, json })
+  }
+}
+
 /** The commit still has the undone insert to flush, so it waits for the disk and the standby as a real one would. */
 export function rehearse(sql: Sql, boss: PgBoss): Promise<void> {
   return sql.session(async ({ tx, begin }) => {
@@ -63,7 +74,7 @@ export function rehearse(sql: Sql, boss: PgBoss): Promise<void> {
 }
 
 /** Returns the function that commits a batch of events together with their jobs. */
-export function eventStore(sql: Sql, boss: PgBoss): (events: NewEvent[]) => Promise<void> {
+export function eventStore(sql: Sql, boss: PgBoss, handover?: Handover): (events: NewEvent[]) => Promise<void> {
   const hasty = sql.within({ lock: 0.1 })
 
   function store(lane: Sql, events: NewEvent[], skipKnown: boolean): Promise<void> {
@@ -72,6 +83,7 @@ export function eventStore(sql: Sql, boss: PgBoss): (events: NewEvent[]) => Prom
       const [, stored] = await Promise.all([begin(), insertEvents(tx, events, skipKnown)])
       if (stored.length === 0) await touchEvents(tx, events)
       await enqueueApplyAndCommit(boss, tx, jobsFor(stored))
+      if (handover) handOver(handover, events, stored)
     })
   }
 

@@ -7,8 +7,8 @@ import { type Database, onlyRow, type Queryable, type Sql } from '../db/client.t
 const PAUSE_MS = 1000
 /** Two, so that one connection's long rebuild holds up no other, and the mirror's writers keep their share of the pool. */
 const AT_ONCE = 2
-/** A flood of changes is mirrored first, for at most this long. */
-const FLOOD = { marksPerSecond: 1000, seconds: 30 }
+/** A flood of changes is mirrored first, for at most `seconds`. The window is longer than one large write takes. */
+const FLOOD = { marks: 1000, windowSeconds: 2, seconds: 30 }
 
 interface Backlog {
   connection: string
@@ -28,8 +28,9 @@ function readBacklogs(sql: Sql): Promise<Backlog[]> {
   return sql<Backlog[]>`
     select c.id as connection, not isfinite(since) as "isRebuild",
       since > now() - make_interval(secs => ${FLOOD.seconds}) and exists (
-        select from reports_facts.stale where connection_id = c.id and since > now() - interval '1 second'
-        order by since offset ${FLOOD.marksPerSecond}) as "isFlooded"
+        select from reports_facts.stale where connection_id = c.id
+          and since > now() - make_interval(secs => ${FLOOD.windowSeconds})
+        order by since offset ${FLOOD.marks}) as "isFlooded"
     from ${staleConnections(sql)} order by since`
 }
 

@@ -9,13 +9,8 @@ import type { Connection } from '../../sources/source.ts'
 import { describeError, errorCode } from '../../support/errors.ts'
 import { parseJson } from '../../support/json.ts'
 import { requestRun } from '../reconcile/run-log.ts'
-
-interface StoredEvent {
-  id: string
-  body: Buffer
-  received_ms: number
-  replayed: boolean
-}
+import type { Handover } from './handover.ts'
+import { loadEvents, type StoredEvent } from './load.ts'
 
 interface Reading {
   id: string
@@ -25,9 +20,6 @@ interface Reading {
   reconcile?: boolean
 }
 
-/** A write holds at most this much of event bodies, so that a batch of large events cannot exhaust memory. */
-const MAX_BATCH_BYTES = 16 * 1024 * 1024
-
 const EVENTS_PER_TURN = 4
 export const BACKLOG_BATCH = 500
 
@@ -35,8 +27,8 @@ export const BACKLOG_BATCH = 500
 export const NO_USABLE_ID = 'has no usable id.'
 
 function interpret(connection: Connection, event: StoredEvent): Reading {
-  const { id } = event
-  const { vendorMs, mentions, reconcile } = connection.webhooks?.interpret(parseJson(event.body.toString())) ?? {
+  const { id, json = parseJson(event.body.toString()) } = event
+  const { vendorMs, mentions, reconcile } = connection.webhooks?.interpret(json) ?? {
     vendorMs: null,
     mentions: [],
   }
@@ -65,22 +57,6 @@ function interpret(connection: Connection, event: StoredEvent): Reading {
   return { id, status: 'failed', error, observations }
 }
 
-async function load(
-  sql: Queryable,
-  connectionId: string,
-  ids: string[],
-): Promise<(StoredEvent | { id: string; body: null })[]> {
-  return await sql`
-    select id, date_part('epoch', received_at) * 1000 as received_ms, attempts > 0 as replayed,
-      case when sum(length(body)) over (order by place) - length(body) < ${MAX_BATCH_BYTES}
-        then body end as body
-    from unnest(${ids}::text[]) with ordinality as wanted (wanted_id, place)
-    cross join lateral (
-      select * from unitmirror.events where connection_id = ${connectionId} and id = wanted_id limit 1
-    ) as event
-    where status = 'received' order by place`
-}
-
 /** Only a write of one event goes on after a refusal, so any refusal is that event's. */
 function withRefusal(readings: Reading[], changes: Change[]): Reading[] {
   const state = changes.find((change) => change.refused)?.state
@@ -99,10 +75,9 @@ async function saveOutcomes(sql: Queryable, connectionId: string, readings: Read
 }
 
 /** Writes these events' payloads to the mirror and marks their records pending. Applying one twice is harmless. */
-async function applyTogether(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
-  const events = await load(sql, connection.id, ids)
-  if (events.length === 0) return
-  const loaded = events.filter((event) => event.body !== null)
+async function applyTogether(sql: Sql, connection: Connection, ids: string[], handover?: Handover): Promise<void> {
+  const { loaded, left } = await loadEvents(sql, connection.id, ids, handover)
+  if (loaded.length === 0) return
   const readings: Reading[] = []
   for (const event of loaded) {
     // A receiver in this process goes first: a sender's patience is short, and these events are safe already.
@@ -121,7 +96,6 @@ async function applyTogether(sql: Sql, connection: Connection, ids: string[]): P
         ]),
     },
   )
-  const left = events.filter((event) => event.body === null).map((event) => event.id)
   if (left.length > 0) await applyTogether(sql, connection, left)
 }
 
@@ -140,9 +114,9 @@ export async function parkEvents(sql: Sql, connectionId: string, ids: string[], 
  * Halves a batch that fails until each bad event stands alone, and parks those. Only an event's own content makes it
  * bad. Any other failure is thrown, and the events wait.
  */
-export async function applyEvents(sql: Sql, connection: Connection, ids: string[]): Promise<void> {
+export async function applyEvents(sql: Sql, connection: Connection, ids: string[], handover?: Handover): Promise<void> {
   try {
-    await applyTogether(sql, connection, ids)
+    await applyTogether(sql, connection, ids, handover)
   } catch (error) {
     // An error with no code comes from reading the event, and not from the database or the network.
     if (!isContentFault(error) && errorCode(error) !== undefined) throw error

@@ -38,7 +38,7 @@ function pullWaker(send: Waker): (connection: string) => Promise<void> {
  * A connection whose events fail to apply is set aside: its events go through the `backlog` queue, which tries for as
  * long as it takes, so that the batches of the others do not wait for it.
  */
-export function createAppliers({ database, directory, log }: WorkerContext, send: Waker): Appliers {
+export function createAppliers({ database, directory, handover, log }: WorkerContext, send: Waker): Appliers {
   const sql = database.sql.within({ retry: 0 })
   const impatient = sql.within({ slowStatement: 0 })
   const wakePull = pullWaker(send)
@@ -55,7 +55,7 @@ export function createAppliers({ database, directory, log }: WorkerContext, send
   async function apply(lane: Sql, id: string, ids: string[]): Promise<void> {
     const connection = await find(id)
     if (!connection) return parkEvents(lane, id, ids, 'Its connection was removed.')
-    await applyEvents(lane, connection, ids)
+    await applyEvents(lane, connection, ids, handover)
     if (connection.api) await wakePull(id)
   }
 

@@ -6,6 +6,7 @@ import { holding, tryLease } from '../../db/lease.ts'
 import type { Directory } from '../../sources/source.ts'
 import { describeError, errorCode, Failure } from '../../support/errors.ts'
 import { isRefusal, Paused, UpstreamError } from '../../upstream/errors.ts'
+import type { Handover } from '../events/handover.ts'
 import { pull, pullLease } from '../pull/pull.ts'
 import { advanceRun } from '../reconcile/run.ts'
 import { findOpenRun, openRun, requestRun, runLease, skippedLists, wantedRun } from '../reconcile/run-log.ts'
@@ -17,6 +18,8 @@ export interface WorkerContext {
   database: Database
   boss: PgBoss
   directory: Directory
+  /** Present where this process also receives. */
+  handover?: Handover
   log: Logger
   /** Aborts on shutdown. Whatever it interrupts is checkpointed. */
   signal: AbortSignal
