@@ -38,6 +38,8 @@ function releaseAfterWork(): void {
 export function restrainHeap(): void {
   // The heap may otherwise quadruple between collections, which is most of a backfill's memory.
   setFlagsFromString('--heap-growing-percent=60')
+  // Helper threads that wait for each other cost more than they save, on cores that Postgres needs too.
+  setFlagsFromString('--no-parallel-scavenge')
   capYoungSpace()
   releaseAfterWork()
 }
