@@ -45,6 +45,8 @@ test("a terminal is told that they work, and a replacement that is another accou
   expect((await cli(['sync'], env)).code).toBe(0)
   const replaced = await add('north', sandbox.otherAccount().token, '--replace')
   expect(replaced).toMatchObject({ code: 0, stderr: expect.stringContaining('another account') })
+  const misspelt = await add('nroth', sandbox.token, '--replace')
+  expect(misspelt).toMatchObject({ code: 0, stderr: expect.stringContaining('no "nroth" to replace') })
 })
 
 test('each storEDGE facility is tried', async () => {

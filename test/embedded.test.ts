@@ -2,7 +2,7 @@ import { existsSync, readFileSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { isRunning } from '../src/support/process.ts'
-import { cli, scratchFolder, serve } from './support/cli.ts'
+import { cli, launch, scratchFolder, serve } from './support/cli.ts'
 import { post, storaWorld } from './support/stora.ts'
 
 const postmaster = (cwd) => {
@@ -33,7 +33,10 @@ test('the embedded database is shared, adopted after kill -9, restarted after a 
   })
 
   await first.stop('SIGKILL')
-  const second = await serve('start', world.env, { cwd })
+  // `init` copies the generated token into .env, and tells the user to look there.
+  const ADMIN_TOKEN = JSON.parse(readFileSync(secrets, 'utf8')).adminToken
+  const second = await serve('start', { ...world.env, ADMIN_TOKEN }, { cwd })
+  expect((await second.waitFor(/its token is (\w+)/))[1]).toBe('ADMIN_TOKEN')
   expect(postmaster(cwd)).toBe(pid)
 
   const deliver = async (id) => (await post(`${second.url}/webhooks/stora`, { event: { id, type: 'x' } })).status
@@ -74,4 +77,9 @@ test('with nothing set up, start runs the demo: a filled mirror, live events, an
     { cwd },
   )
   expect(JSON.parse(own.stdout)).toEqual([{ n: 0 }])
+})
+
+test('a suggested command begins with npx where that is how the program was started', async () => {
+  const run = launch(['start'], { npm_command: 'exec' })
+  expect((await run.waitFor(/your own account, run `(.*?)`/))[1]).toBe('npx unitmirror init')
 })

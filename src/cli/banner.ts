@@ -13,11 +13,12 @@ export function announce({ log }: Pick<App, 'log'>, lines: string[]): void {
 
 /** The link signs its holder in, so it is shown to a terminal only, never to a log. */
 export function consoleLines(
-  { embedded, settings: { adminToken, dataDir, publicUrl } }: App,
+  { settings: { adminToken, dataDir, publicUrl } }: App,
   origin: string,
+  isTokenSet: boolean,
 ): string[] {
   const url = origin + basePath(publicUrl)
-  const kept = adminToken === embedded?.secrets.adminToken ? `adminToken in ${dataDir}/secrets.json` : 'ADMIN_TOKEN'
+  const kept = isTokenSet ? 'ADMIN_TOKEN' : `adminToken in ${dataDir}/secrets.json`
   const where = `The console is at ${url}/ and its token is ${kept}`
   if (!process.stdout.isTTY || !adminToken) return [where]
   return [
@@ -38,5 +39,6 @@ export function sqlClientLines({ database, embedded, settings }: App): string[] 
 
 /** How this program was started, so that a suggested command can be pasted. */
 export function invocation(): string {
-  return process.env.npm_package_name === 'unitmirror' ? 'npx unitmirror' : 'unitmirror'
+  const { npm_package_name, npm_command } = process.env
+  return npm_package_name === 'unitmirror' || npm_command === 'exec' ? 'npx unitmirror' : 'unitmirror'
 }

@@ -124,6 +124,10 @@ async function add(app: App, name: string, given: Options): Promise<boolean> {
       ? `It needs authorization. ${authorizeRemedy(name)}`
       : `Running workers now fill it; \`unitmirror sync ${name}\` does so here.`,
   )
+  if (given.replace && !options.replace)
+    note(
+      `Warning: there was no "${name}" to replace, so it is new. If you meant another, run \`unitmirror connections remove ${name} --delete-rows\`, since two connections to one account count everything twice.`,
+    )
   for (const line of trouble) note(`Warning: ${line}`)
   if (stderr.isTTY && !connection?.oauth && trouble.length === 0)
     note(`The credentials work. \`unitmirror doctor ${name}\` checks each list.`)

@@ -16,7 +16,9 @@ async function serve(basics: Basics, roles: { web: boolean; worker: boolean }): 
   const { startProcesses, takePort } = await import('../app/processes.ts')
   const listener = roles.web ? await takePort(basics) : undefined
   await startProcesses(app, { listener, worker: roles.worker })
-  if (app.embedded) announce(app, [...(listener ? consoleLines(app, listener.url) : []), ...sqlClientLines(app)])
+  const isTokenSet = basics.settings.adminToken !== undefined
+  if (app.embedded)
+    announce(app, [...(listener ? consoleLines(app, listener.url, isTokenSet) : []), ...sqlClientLines(app)])
 }
 
 export function registerStart(program: Command): void {
