@@ -24,12 +24,12 @@ interface Opened extends Basics {
   embedded?: EmbeddedPostgres
 }
 
-export interface BackedUp extends Written {
+interface BackedUp extends Written {
   path: string
   isEmbedded: boolean
 }
 
-export interface Restored {
+interface Restored {
   manifest: Manifest
   rows: number
   /** Why the secrets of some connections cannot be opened with the keys at hand. */

@@ -11,7 +11,7 @@ const INVISIBLE = /[\u200b-\u200f\u2060\ufeff]/g
 export const QUOTED_APOSTROPHE = "'\\''"
 
 /** One line's setting. `comment` is whatever follows the value. */
-export interface Assignment {
+interface Assignment {
   name: string
   value: string
   comment: string

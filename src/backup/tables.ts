@@ -15,7 +15,7 @@ export interface Table {
   sequences: Record<string, string>
 }
 
-export interface Survey {
+interface Survey {
   tables: Table[]
   /** The tables and columns that someone else has added to our schemas. */
   usersOwn: string[]

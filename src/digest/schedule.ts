@@ -11,7 +11,7 @@ import { DEFAULT_CRON, hasStruck, type Timetable } from './due.ts'
 import { readDigest, type SentDigest } from './read/digest.ts'
 import { lastSent, leaseFor, readProgress, recordSent } from './sent.ts'
 
-export interface ScheduleContext extends Audience {
+interface ScheduleContext extends Audience {
   sql: Sql
   log: Logger
   /** Brings the reports up to date with the mirror, as far as it can. */

@@ -3,7 +3,8 @@ import type { ReportOptions, Subject } from '../reports/catalogue.ts'
 import { groupBy } from '../support/collections.ts'
 import { ago } from '../support/words.ts'
 import { REPORTS_UNFINISHED, RUN_REMEDY } from './remedies.ts'
-import { type ConnectionStatus, type ResourceHealth, readStatus } from './status.ts'
+import { type ConnectionStatus, readStatus } from './status.ts'
+import { type ResourceHealth } from './facts.ts'
 
 export interface NeededList {
   connection_id: string
@@ -18,7 +19,7 @@ export interface NeededList {
 
 export const NOTICE_KINDS = ['unread', 'behind', 'unhealthy'] as const
 
-export interface Notice {
+interface Notice {
   kind: (typeof NOTICE_KINDS)[number]
   connection_id: string
   resources: string[]

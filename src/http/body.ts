@@ -10,7 +10,7 @@ const CHUNK_OVERHEAD_BYTES = 256
 
 export type BodyResult = Buffer | 'too large' | 'overloaded' | 'cut short'
 
-export interface BodyReader {
+interface BodyReader {
   /** The bytes count against the limit until `use` has finished with them. */
   withBody<T>(incoming: IncomingMessage, use: (body: BodyResult) => Promise<T>): Promise<T>
 }

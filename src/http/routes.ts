@@ -25,7 +25,7 @@ import { mountOpenApi, type Routes } from './openapi.ts'
 import { oauthCallbackRoute, webhookRoute } from './vendor-routes.ts'
 import { webhookHandler } from './webhooks.ts'
 
-export interface WebContext extends Access {
+interface WebContext extends Access {
   database: Database
   boss: PgBoss
   inbox: Inbox

@@ -6,7 +6,7 @@ const MAX_ADDRESSES = 1000
 /** Addresses that find the table full share one allowance, so many addresses buy neither memory nor guesses. */
 const EVERYONE_ELSE = ''
 
-export interface Throttle {
+interface Throttle {
   /** How many seconds this address must wait before its next token is looked at; 0 if none. */
   wait(address: string): number
   noteWrong(address: string, token: string): void

@@ -27,7 +27,7 @@ export interface RecordHistory {
   versions: (Version & { changes: Change[] })[]
 }
 
-export interface EventDetail extends EventSummary {
+interface EventDetail extends EventSummary {
   payload: unknown
   records: RecordHistory[]
 }

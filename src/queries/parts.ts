@@ -1,7 +1,7 @@
 import type { Sql } from '../db/client.ts'
 import { type Query, readOnlyQuery } from '../reports/query.ts'
 
-export interface Parts extends Pick<Query, 'values'> {
+interface Parts extends Pick<Query, 'values'> {
   /** Common table expressions that the selects share. */
   shared: string
   selects: Record<string, string>

@@ -21,7 +21,7 @@ export interface CohortCell {
   retention_pct: number | null
 }
 
-export interface ShortlistTotal {
+interface ShortlistTotal {
   currency: string | null
   amount: number | null
   rows: number

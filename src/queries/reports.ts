@@ -13,7 +13,8 @@ import { dayAt, PERIOD_END_RULE, type PeriodEnd, periodFault } from '../reports/
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
 import { streamed } from './download.ts'
 import { notFound, pageNumber, plainText } from './input.ts'
-import { resolveScope, type Site, scopeInput } from './scope.ts'
+import { resolveScope, scopeInput } from './scope.ts'
+import { type Site } from '../reports/sites.ts'
 import type { Services } from './services.ts'
 import { chooseShortlist, shortlistName } from './shortlists.ts'
 import { planWorkbook, readWorkbook } from './workbook.ts'
@@ -42,7 +43,7 @@ export const reportInput = scopeInput.extend({
   order: z.enum(['asc', 'desc'], 'must be asc or desc').optional(),
 })
 export const pagedReportInput = reportInput.extend({ page: pageNumber })
-export type ReportInput = z.output<typeof reportInput>
+type ReportInput = z.output<typeof reportInput>
 
 /** A request for a report that has been checked against the view. */
 export interface ChosenReport {

@@ -8,7 +8,7 @@ import type { WorkbookContents } from '../reports/excel/about.ts'
 import { workbookBytes } from '../reports/excel/workbook.ts'
 import { fromSnapshot } from '../reports/query.ts'
 
-export interface WorkbookPlan {
+interface WorkbookPlan {
   contents: WorkbookContents
   assessment: Assessment
 }

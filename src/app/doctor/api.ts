@@ -36,7 +36,7 @@ function checkClock(subject: string, { time }: Page, toleranceSeconds: number): 
 }
 
 /** A check of the API, with the embedded copies that it has been sent. */
-export interface Examination extends Session {
+interface Examination extends Session {
   embedded: Observation[]
 }
 

@@ -40,7 +40,7 @@ function add(lines: string[], name: string, value: string): void {
   lines.splice(example < 0 ? lines.length : example + 1, 0, asBytes(`${name}=${quoted(value)}`))
 }
 
-export function withChanges(values: Record<string, string>, changes: Changes): Record<string, string> {
+function withChanges(values: Record<string, string>, changes: Changes): Record<string, string> {
   const all = Object.entries({ ...values, ...changes })
   return Object.fromEntries(all.filter((entry): entry is [string, string] => entry[1] !== null))
 }

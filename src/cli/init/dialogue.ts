@@ -4,7 +4,7 @@ import { UsageError } from '../../support/errors.ts'
 import type { Parser } from '../../support/settings.ts'
 import { printable } from '../../support/terminal.ts'
 
-export interface Question {
+interface Question {
   message: string
   parse: Parser<string>
   /** What Enter alone gives. Without it, an answer is required. */

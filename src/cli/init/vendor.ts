@@ -13,7 +13,7 @@ import type { Dialogue } from './dialogue.ts'
 
 type Values = Record<string, string>
 
-export type Vendor = SourceKind & { setup: Setup }
+type Vendor = SourceKind & { setup: Setup }
 
 export interface Outcome {
   changes: Changes
@@ -21,7 +21,7 @@ export interface Outcome {
   reminders: string[]
 }
 
-export interface Credentials extends Outcome {
+interface Credentials extends Outcome {
   /** Present if they were found to work. */
   working?: { reader: Reader; trial: Trial }
 }

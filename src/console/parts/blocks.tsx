@@ -3,7 +3,7 @@ import { humanize, localTime } from '../../support/display.ts'
 import { ago } from '../../support/words.ts'
 import type { Markup } from './layout.tsx'
 
-export type Tone = 'good' | 'warn' | 'bad' | 'plain'
+type Tone = 'good' | 'warn' | 'bad' | 'plain'
 
 const TONES: Record<string, Tone> = {
   fresh: 'good',

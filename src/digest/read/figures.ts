@@ -25,7 +25,7 @@ const COUNTS = ALL.filter((name): name is Exclude<Measure, Money> => !MONEY.some
 
 export const FIGURE_NEEDS = Object.values(MEASURES).flatMap(({ needs }) => needs)
 
-export type Day = Place & { day: string } & Record<Measure, Amount>
+type Day = Place & { day: string } & Record<Measure, Amount>
 export type Compared = Record<PeriodName, Amount>
 export type SiteFigures = Place & Record<Measure, Compared>
 

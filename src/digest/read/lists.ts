@@ -17,7 +17,7 @@ export interface Entry extends Place {
   customer_name: string | null
 }
 
-export interface Listing<Row, Total> {
+interface Listing<Row, Total> {
   /** False where a list that it needs has not been read, so that rows may be missing. */
   complete: boolean
   count: number

@@ -10,7 +10,7 @@ import { connectionAlert, type News } from './messages.ts'
 /** If the sender dies, another may try after this long. */
 const CLAIM_SECONDS = SEND_TIMEOUT_MS / 1000 + 10
 
-export interface Delivery {
+interface Delivery {
   sql: Sql
   log: Logger
   channel: Channel

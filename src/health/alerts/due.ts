@@ -4,7 +4,7 @@ import type { News } from './messages.ts'
 const DAY_SECONDS = 86_400
 
 /** `unsettled` is not healthy, but no cause for alarm either, as during a first backfill. */
-export type Condition = 'healthy' | 'unsettled' | 'alarming'
+type Condition = 'healthy' | 'unsettled' | 'alarming'
 
 export function conditionOf(problems: Problem[]): Condition {
   if (problems.length === 0) return 'healthy'

@@ -5,7 +5,7 @@ import { exchange, type HttpRequest } from '../../upstream/http.ts'
 export const SEND_TIMEOUT_MS = 20_000
 
 /** An address that is a secret, so errors give only the name of its setting. */
-export interface SecretUrl {
+interface SecretUrl {
   setting: string
   url: string
 }

@@ -18,7 +18,7 @@ export interface Entry {
   undated: boolean
 }
 
-export interface Story {
+interface Story {
   rentals: Rental[]
   rents: Rent[]
   entries: Entry[]
