@@ -8,7 +8,7 @@ import { logged, wake } from '../sync/jobs/queues.ts'
 import { RARE_POLLS } from '../sync/jobs/watch.ts'
 import { requestRun } from '../sync/reconcile/run-log.ts'
 import type { App } from './app.ts'
-import { longestGapSeconds, namesSeconds } from './intervals.ts'
+import { longestGapSeconds, namesSeconds } from './cron.ts'
 
 type Task = 'reconcile' | 'sweep' | 'housekeeping'
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander'
+import type { ResourceHealth } from '../health/facts.ts'
 import { allHealthy, type ConnectionStatus, readStatus } from '../health/status.ts'
-import { type ResourceHealth } from '../health/facts.ts'
 import { formatTable } from '../reports/formats.ts'
 import { fitTable, type TableColumn } from '../reports/terminal/fit.ts'
 import { groupBy } from '../support/collections.ts'

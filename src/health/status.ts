@@ -3,7 +3,6 @@ import { describeLedger } from '../upstream/rate-limit.ts'
 import { type Facts, type ResourceHealth, readFacts } from './facts.ts'
 import { type Problem, problemsOf } from './problems.ts'
 
-
 export interface ConnectionStatus {
   id: string
   source: string

@@ -1,7 +1,7 @@
 import { Counter, Gauge, Registry } from 'prom-client'
 import type { Sql } from '../db/client.ts'
+import type { ResourceHealth } from '../health/facts.ts'
 import { type ConnectionStatus, readStatus } from '../health/status.ts'
-import { type ResourceHealth } from '../health/facts.ts'
 import { parseLimits } from '../upstream/rate-limit.ts'
 
 type Sample = [labels: Record<string, string>, value: number]

@@ -13,7 +13,6 @@ export const scopeInput = z.object({
 /** The part of the portfolio that figures are about. */
 export type Scope = z.output<typeof scopeInput>
 
-
 export function findSite(sites: Site[], scope: Scope): Site | undefined {
   const [site] = spellingsOf(sites, scope)
   return sites.find(

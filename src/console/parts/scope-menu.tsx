@@ -1,5 +1,5 @@
 import { findSite, type Scope } from '../../queries/scope.ts'
-import { type Site } from '../../reports/sites.ts'
+import type { Site } from '../../reports/sites.ts'
 import type { Markup } from './layout.tsx'
 
 interface Menu {
