@@ -1,7 +1,8 @@
 // Whether a database may be restored into.
+
 import type { Queryable } from '../db/client.ts'
 import { appliedMigrations, isKnownLevel } from '../db/migration-log.ts'
-import { ALIVE_SECONDS } from '../health/presence.ts'
+import { ALIVE_SECONDS, runningProcesses } from '../health/presence.ts'
 import { Failure } from '../support/errors.ts'
 import { quoteTable, surveyTables } from './tables.ts'
 
@@ -14,9 +15,7 @@ async function isServed(sql: Queryable): Promise<boolean> {
   // Servers of 0.1.0 leave no sign of life.
   const table = await sql`select from pg_tables where schemaname = 'unitmirror' and tablename = 'processes'`
   if (table.length === 0) return false
-  const alive = await sql`select from unitmirror.processes
-    where not stopped and seen_at > now() - make_interval(secs => ${ALIVE_SECONDS})`
-  return alive.length > 0
+  return (await runningProcesses(sql)).length > 0
 }
 
 /** Throws unless the database holds nothing of a mirror's, and no server runs on it. Returns its count of migrations. */

@@ -3,6 +3,7 @@ import type { App } from '../app/app.ts'
 import { withFreshFacts } from '../app/facts.ts'
 import { recordSyncInterval, sweepOverdueSeconds } from '../app/intervals.ts'
 import { reportAfterSync } from '../health/after-sync.ts'
+import { number } from '../support/display.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
 import { asId } from '../support/json.ts'
 import { counted } from '../support/words.ts'
@@ -50,7 +51,7 @@ async function syncOne(
   const skipped = await skippedLists(app.database.sql, connection)
   const refused = await refusedRows(app.database.sql, connection)
   if (!options.json) {
-    const rows = `${counted(run.rows_seen, 'row')} seen, ${run.rows_repaired.toLocaleString('en')} added or repaired, ${run.rows_deleted.toLocaleString('en')} deleted`
+    const rows = `${counted(run.rows_seen, 'row')} seen, ${number(run.rows_repaired)} added or repaired, ${number(run.rows_deleted)} deleted`
     print(`${connection}: ${run.kind} ${run.outcome.replace('_', ' ')}. ${counted(run.calls, 'call')}, ${rows}.`)
   }
   if (run.outcome !== 'failed')

@@ -2,7 +2,7 @@ import type { Command } from 'commander'
 import { type App, openQueues } from '../app/app.ts'
 import { register, registrarFor } from '../app/registrar.ts'
 import { removeEndpoint } from '../inbox/registration/ensure.ts'
-import { isOurs } from '../inbox/registration/state.ts'
+import { isOurs, webhookUrl } from '../inbox/registration/state.ts'
 import { formatTable } from '../reports/formats.ts'
 import type { Connection } from '../sources/source.ts'
 import { describeError, Failure, UsageError } from '../support/errors.ts'
@@ -36,7 +36,7 @@ async function forEach(
       if (!(error instanceof Failure) || error instanceof UsageError) throw error
       const instructions =
         isRefusal(error, 'forbidden') &&
-        connection.endpoints?.instructions(`${app.settings.publicUrl ?? 'PUBLIC_URL'}/webhooks/${id}`)
+        connection.endpoints?.instructions(webhookUrl(app.settings.publicUrl ?? 'PUBLIC_URL', id))
       note(`Error: ${id}: ${instructions || describeError(error)}`)
       result.ok = false
     }

@@ -6,10 +6,12 @@ import type { Run } from '../sync/reconcile/run-log.ts'
 import type { Ledger } from '../upstream/rate-limit.ts'
 import { type Presence, readPresence } from './presence.ts'
 
+export const RESOURCE_STATES = ['fresh', 'stale', 'backfilling', 'failing', 'skipped'] as const
+
 export interface ResourceHealth {
   resource: string
   scope: string | null
-  state: 'fresh' | 'stale' | 'backfilling' | 'failing' | 'skipped'
+  state: (typeof RESOURCE_STATES)[number]
   strategy: string
   filter: string | null
   records: number | null

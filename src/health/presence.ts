@@ -1,4 +1,5 @@
 import type { PendingQuery, Row } from 'postgres'
+import type { Queryable } from '../db/client.ts'
 import { onlyRow, type Sql } from '../db/client.ts'
 
 export const BEAT_SECONDS = 10
@@ -19,7 +20,7 @@ export interface Presence {
   up_seconds: number | null
 }
 
-export function runningProcesses(sql: Sql): PendingQuery<Row[]> {
+export function runningProcesses(sql: Queryable): PendingQuery<Row[]> {
   return sql`select * from unitmirror.processes
     where not stopped and seen_at > now() - make_interval(secs => ${ALIVE_SECONDS})`
 }

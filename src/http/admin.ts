@@ -1,5 +1,6 @@
 import { createRoute, z } from '@hono/zod-openapi'
 import type { Sql } from '../db/client.ts'
+import { RESOURCE_STATES } from '../health/facts.ts'
 import { allHealthy, readStatus } from '../health/status.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
 
@@ -9,7 +10,7 @@ const resourceHealth = z
   .object({
     resource: z.string(),
     scope: z.string().nullable().describe('The facility, where the vendor keeps a list for each.'),
-    state: z.enum(['fresh', 'stale', 'backfilling', 'failing', 'skipped']),
+    state: z.enum(RESOURCE_STATES),
     strategy: z.string().describe('How changes are found: filter, sort, rolling, whole or nested.'),
     filter: z.string().nullable(),
     records: z.int().nullable(),

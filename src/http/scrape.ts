@@ -1,7 +1,9 @@
 import { Counter, Gauge, Registry } from 'prom-client'
 import type { Sql } from '../db/client.ts'
 import type { ResourceHealth } from '../health/facts.ts'
+import { RESOURCE_STATES } from '../health/facts.ts'
 import { type ConnectionStatus, readStatus } from '../health/status.ts'
+import { EVENT_STATUSES } from '../inbox/events.ts'
 import { parseLimits } from '../upstream/rate-limit.ts'
 
 type Sample = [labels: Record<string, string>, value: number]
@@ -22,8 +24,6 @@ interface RecentEvents {
 
 type Figures = ConnectionStatus & { recent: RecentEvents[] }
 
-const OUTCOMES = ['received', 'applied', 'ignored', 'failed']
-const STATES: ResourceHealth['state'][] = ['fresh', 'stale', 'backfilling', 'failing', 'skipped']
 const MAX_RECENT_EVENTS = 50_000
 const QUANTILES = [0.5, 0.95, 0.99, 1]
 
@@ -35,7 +35,7 @@ const CONNECTION_METRICS: Metric<Figures>[] = [
     name: 'recent_events',
     help: `Events received in the last five minutes (at most the newest ${MAX_RECENT_EVENTS}), by their outcome so far.`,
     read: ({ recent }) =>
-      OUTCOMES.map((outcome) => [{ outcome }, recent.find((r) => r.status === outcome)?.events ?? 0]),
+      EVENT_STATUSES.map((outcome) => [{ outcome }, recent.find((r) => r.status === outcome)?.events ?? 0]),
   },
   {
     name: 'event_lag_seconds',
@@ -83,7 +83,7 @@ const RESOURCE_METRICS: Metric<ResourceHealth>[] = [
   {
     name: 'resource_state',
     help: "1 for the resource's present state, 0 for the others.",
-    read: (r) => STATES.map((state) => [{ state }, Number(r.state === state)]),
+    read: (r) => RESOURCE_STATES.map((state) => [{ state }, Number(r.state === state)]),
   },
 ]
 

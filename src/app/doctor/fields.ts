@@ -42,7 +42,7 @@ export function checkFields(subject: string, resource: Resource, sample: unknown
       compare(records.flatMap((record) => record[field]).filter(isObject), columns, known[field], `${field}.`),
     ),
   ]
-  const at = { resources: [], scope: '', stamp: { source: 'list', vendorMs: null, observedMs: 0 } } as const
+  const at = { scope: '', stamp: { source: 'list', vendorMs: null, observedMs: 0 } } as const
   const copies = records
     .flatMap((record) => observe(resource, record, { ...at, resources: [] }))
     .filter((seen): seen is Copy => seen.kind === 'copy')

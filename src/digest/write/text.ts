@@ -1,12 +1,12 @@
-import stringWidth from 'string-width'
 import { printable } from '../../support/terminal.ts'
+import { widthOf } from '../../support/wrap.ts'
 import type { Item, Message, Section, Table } from './blocks.ts'
 
 function tableLines({ header, rows }: Table): string[] {
   const cells = [header, ...rows].map((row) => row.map((cell) => printable(cell)))
-  const widths = header.map((_, column) => Math.max(...cells.map((row) => stringWidth(row[column] ?? ''))))
+  const widths = header.map((_, column) => Math.max(...cells.map((row) => widthOf(row[column] ?? ''))))
   const aligned = (cell: string, column: number): string => {
-    const gap = ' '.repeat((widths[column] ?? 0) - stringWidth(cell))
+    const gap = ' '.repeat((widths[column] ?? 0) - widthOf(cell))
     return column === 0 ? cell + gap : gap + cell
   }
   return cells.map((row) => `  ${row.map(aligned).join('  ')}`)

@@ -1,9 +1,10 @@
 // The changes that only the history of a customer's records shows. Each is dated by when the mirror saw it.
+
 import type { Sql } from '../../db/client.ts'
 import { groupBy } from '../../support/collections.ts'
 import { localDate } from '../../support/dates.ts'
 import { calendarDate, humanize, money } from '../../support/display.ts'
-import { isObject, type JsonObject, valueAt } from '../../support/json.ts'
+import { isObject, type JsonObject, valueAtDotted } from '../../support/json.ts'
 import { type Change, type Rental, rentalOn } from './timeline.ts'
 
 interface Version {
@@ -36,7 +37,7 @@ const textOf = (value: unknown): string => (value === null || typeof value === '
 const fields =
   (...paths: string[]): Watched['read'] =>
   (raw) =>
-    paths.flatMap((path) => textOf(valueAt(raw, path.split('.'))) || []).join(' ')
+    paths.flatMap((path) => textOf(valueAtDotted(raw, path)) || []).join(' ')
 
 const phoneNumbers: Watched['read'] = ({ phone_numbers: all }) =>
   (Array.isArray(all) ? all : []).flatMap((phone) => (isObject(phone) && textOf(phone.number)) || []).join(', ')

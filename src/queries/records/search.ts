@@ -25,7 +25,8 @@ const CODE = 'reports_base.folded_code($1::text)'
 
 // Each of these is worked out once, when the statement is planned, which lets the planner use the indexes.
 const word = (place: number): string => `split_part(reports_base.folded($1::text), ' ', ${place})`
-const HAS_WORDS = Array.from({ length: MOST_WORDS }, (_, index) => word(index + 1))
+const HAS_WORDS = range(1, MOST_WORDS)
+  .map(word)
   .map((each) => `(${each} = '' or strpos(words, ${each}) > 0)`)
   .join(' and ')
 

@@ -1,5 +1,6 @@
 import type { Sql } from '../../../db/client.ts'
 import { execute } from '../../../mirror/statements.ts'
+import { number } from '../../../support/display.ts'
 import { counted } from '../../../support/words.ts'
 import { type Finding, observed } from '../finding.ts'
 
@@ -43,7 +44,7 @@ export async function checkHabit(sql: Sql, connectionId: string, habit: Habit): 
   const fallback = seen.find((way) => way.otherwise)?.otherwise ?? 'Not known yet.'
   const [answer = fallback, other] = new Set(seen.flatMap((way) => way.answer ?? []))
   const total = seen.reduce((sum, { count }) => sum + count, 0)
-  const parts = seen.map(({ count, phrase }) => `${count.toLocaleString('en')} ${phrase}`)
+  const parts = seen.map(({ count, phrase }) => `${number(count)} ${phrase}`)
   const evidence =
     total > 0 ? `Of ${counted(total, noun)} ${which}: ${parts.join('; ')}.` : `The mirror holds no ${noun} ${which}.`
   return observed(

@@ -1,10 +1,12 @@
 // What was counted as events and answers came in.
+
 import type { Sql } from '../../../db/client.ts'
 import { loadKnown } from '../../../mirror/known.ts'
 import type { Observation } from '../../../mirror/observation.ts'
 import { keyOf, loadStates } from '../../../mirror/states.ts'
 import { isAbridged, type Tally } from '../../../mirror/tally.ts'
 import { groupBy } from '../../../support/collections.ts'
+import { number } from '../../../support/display.ts'
 import { counted } from '../../../support/words.ts'
 import { type Finding, observed } from '../finding.ts'
 
@@ -12,7 +14,6 @@ type Count = Exclude<keyof Tally, 'lag_ms'>
 type Day = Partial<Tally> & { resource: string; recent: boolean; date?: string }
 
 const total = (days: Day[], name: Count): number => days.reduce((sum, day) => sum + (day[name] ?? 0), 0)
-const figure = (count: number): string => count.toLocaleString('en')
 
 /** Without webhooks nothing embedded is ever stored, so the copies that this check was sent count too. */
 async function tallySample(sql: Sql, id: string, sample: Observation[]): Promise<Day[]> {
@@ -34,10 +35,10 @@ function sinceUpgrade(days: Day[]): string {
 function embeddedCopies(id: string, days: Day[]): Finding {
   const [whole, abridged] = [total(days, 'whole_copies'), total(days, 'abridged_copies')]
   const lists = [...new Set(days.filter((day) => day.abridged_copies).map((day) => day.resource))].sort()
-  const compared = `Of ${figure(whole + abridged)} compared with the record's own read`
+  const compared = `Of ${number(whole + abridged)} compared with the record's own read`
   const evidence =
     abridged > 0
-      ? `They are abridged. ${compared}, ${figure(abridged)} lacked some field, in ${lists.join(', ')}.`
+      ? `They are abridged. ${compared}, ${number(abridged)} lacked some field, in ${lists.join(', ')}.`
       : whole > 0
         ? `They are whole. ${compared}, none lacked a field.`
         : 'Not known yet. None has been compared with a mirrored row.'
@@ -62,9 +63,9 @@ function doubts(id: string, days: Day[], lagSeconds: number): Finding {
   return observed(
     `${id} reads in doubt`,
     [
-      `${doubted > 0 ? figure(doubted) : 'None'} in the last 7 days.`,
+      `${doubted > 0 ? number(doubted) : 'None'} in the last 7 days.`,
       sinceUpgrade(days),
-      believed > 0 ? `A second read bore out ${figure(believed)}, as it does for a deletion.` : '',
+      believed > 0 ? `A second read bore out ${number(believed)}, as it does for a deletion.` : '',
       describeLag(lagMs),
       `The reports keep what they had until a second read agrees, and allow ${lagSeconds} s for a lag.`,
     ],
@@ -83,12 +84,12 @@ function changes(id: string, days: Day[]): Finding {
   })
   const byResource = [...groupBy(week, (day) => day.resource)].map(([name, own]) => [name, countsOf(own)] as const)
   const { webhook, run_only } = countsOf(week)
-  const parts = byResource.map(([name, own]) => `${name} ${figure(own.webhook)} and ${figure(own.run_only)}`)
+  const parts = byResource.map(([name, own]) => `${name} ${number(own.webhook)} and ${number(own.run_only)}`)
   return observed(
     `${id} changes`,
     [
       week.length > 0
-        ? `In the last 7 days, ${figure(webhook)} came by webhook and ${figure(run_only)} only by a run: ${parts.join('; ')}.`
+        ? `In the last 7 days, ${number(webhook)} came by webhook and ${number(run_only)} only by a run: ${parts.join('; ')}.`
         : 'None in the last 7 days, leaving out the first copy.',
       sinceUpgrade(days),
       "The reports show a webhook's change within seconds, and any other once a run has found it.",

@@ -1,10 +1,12 @@
 // What the vendor has sent that we do not know.
+
 import { quoteName, type Sql } from '../../../db/client.ts'
 import { execute, tableOf } from '../../../mirror/statements.ts'
 import { NO_WORD } from '../../../sources/fields.ts'
 import type { SourceKind } from '../../../sources/kind.ts'
 import type { Column, Resource } from '../../../sources/resource.ts'
 import { groupBy } from '../../../support/collections.ts'
+import { number } from '../../../support/display.ts'
 import { knownKeys } from '../fields.ts'
 import { type Finding, observed } from '../finding.ts'
 import { shown } from '../names.ts'
@@ -26,7 +28,7 @@ function countsOf(names: Named[], prefix = ''): Record<string, number> {
 
 function listed(counts: Record<string, number>): string {
   const entries = Object.entries(counts).sort(([a, m], [b, n]) => n - m || a.localeCompare(b))
-  const names = entries.slice(0, MAX_NAMES).map(([name, count]) => `${name} (${count.toLocaleString('en')})`)
+  const names = entries.slice(0, MAX_NAMES).map(([name, count]) => `${name} (${number(count)})`)
   return names.join(', ') + (entries.length > MAX_NAMES ? ` and ${entries.length - MAX_NAMES} more` : '')
 }
 
