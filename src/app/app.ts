@@ -42,11 +42,16 @@ export async function useEmbedded({ settings, log, lifetime }: Basics): Promise<
   return embedded
 }
 
+/** The embedded database's own key comes last, so that it still opens what it sealed. */
+export function keysFor(settings: Settings, embedded?: EmbeddedPostgres): string[] {
+  return [...settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])]
+}
+
 export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPostgres): Promise<App> {
   const { log, lifetime, roles } = basics
   const settings = {
     ...basics.settings,
-    encryptionKeys: [...basics.settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])],
+    encryptionKeys: keysFor(basics.settings, embedded),
     adminToken: basics.settings.adminToken ?? embedded?.secrets.adminToken,
   }
   const warn = withoutRepeats((message) => log.warn(message))

@@ -1,4 +1,5 @@
 // `backup` and `restore` open the database as it is. Other commands would migrate it, and note their connections in it.
+
 import { type Written, writeBackup } from '../backup/backup.ts'
 import type { Manifest } from '../backup/contents.ts'
 import { resolveDestination } from '../backup/destination.ts'
@@ -15,8 +16,9 @@ import { catchUp } from '../reports/facts.ts'
 import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import { startBoss, wake } from '../sync/jobs/queues.ts'
-import { type Basics, useEmbedded } from './app.ts'
+import { type Basics, keysFor, useEmbedded } from './app.ts'
 import { definitions } from './definitions.ts'
+import { unlessStopped } from './lifetime.ts'
 import { NotSetUp } from './own-data.ts'
 
 interface Opened extends Basics {
@@ -88,7 +90,7 @@ export async function backUp(basics: Basics, file: string): Promise<BackedUp> {
 }
 
 async function findSecretProblems({ database, settings, embedded }: Opened): Promise<string[]> {
-  const vault = createVault([...settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])])
+  const vault = createVault(keysFor(settings, embedded))
   const problems = new Set<string>()
   for (const row of await database.sql<SealedRow[]>`select * from unitmirror.secrets order by connection_id`) {
     try {
@@ -115,8 +117,7 @@ async function makeReady({ database, log, lifetime }: Opened): Promise<void> {
   const waiting = await sql<{ connection: string }[]>`
     select distinct connection_id as connection from unitmirror.events where status = 'received'`
   for (const { connection } of waiting) await wake(boss, 'backlog', { connection })
-  await Promise.race([catchUp(sql, lifetime.signal), lifetime.stopped()])
-  lifetime.signal.throwIfAborted()
+  await unlessStopped(lifetime, catchUp(sql, lifetime.signal))
 }
 
 export async function restore(basics: Basics, file: string, onLoaded: () => void): Promise<Restored> {

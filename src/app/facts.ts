@@ -1,4 +1,5 @@
 // When each kind of process brings the reports' facts up to date.
+
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from 'pino'
 import type { Database } from '../db/client.ts'
@@ -7,6 +8,7 @@ import { catchUp, keepFactsFresh, rebuildWhereDue } from '../reports/facts.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import type { Lifetime } from './lifetime.ts'
+import { unlessStopped } from './lifetime.ts'
 
 interface Context {
   database: Database
@@ -19,12 +21,6 @@ const PATIENCE_MS = 10_000
 
 function describeFailure(error: unknown): string {
   return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
-}
-
-/** A rebuild is one long statement, which Ctrl-C should not have to wait for. */
-async function unlessStopped(lifetime: Lifetime, work: Promise<unknown>): Promise<void> {
-  await Promise.race([work, lifetime.stopped()])
-  lifetime.signal.throwIfAborted()
 }
 
 /** A failure is told by whatever needs the facts next: a worker, `status`, or the command itself. */

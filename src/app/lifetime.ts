@@ -28,3 +28,9 @@ export function createLifetime(): Lifetime {
     },
   }
 }
+
+/** For one long statement, such as a rebuild, which Ctrl-C should not have to wait for. */
+export async function unlessStopped(lifetime: Lifetime, work: Promise<unknown>): Promise<void> {
+  await Promise.race([work, lifetime.stopped()])
+  lifetime.signal.throwIfAborted()
+}

@@ -44,8 +44,7 @@ function mailChannel(server: MailServer, to: string[], { publicUrl, timeZone }: 
       const { asHtml } = await import('./write/html.tsx')
       const message = messageOf(digest, timeZone)
       const mail = { to, subject: message.subject, text: asText(message, publicUrl), html: asHtml(message, publicUrl) }
-      const refused = await sendMail(server, mail, signal)
-      return refused.length > 0 ? `The mail server refused ${refused.join(', ')}. Check DIGEST_EMAIL.` : undefined
+      return sendMail(server, { ...mail, setting: 'DIGEST_EMAIL' }, signal)
     },
   }
 }

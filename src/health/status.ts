@@ -54,3 +54,8 @@ export async function readVerdicts(sql: Sql): Promise<Verdict[]> {
 export function allHealthy(connections: { problems: unknown[] }[]): boolean {
   return connections.every(({ problems }) => problems.length === 0)
 }
+
+/** The one connection that is named, or else all of them. */
+export function narrowedTo<T extends { id: string }>(connections: T[], name: string | undefined): T[] {
+  return connections.filter(({ id }) => id === (name ?? id))
+}

@@ -1,7 +1,8 @@
 // Workbooks for the command, the console and the API.
+
 import type { Sql } from '../db/client.ts'
 import { type Assessment, assessNeeds } from '../health/report-needs.ts'
-import { readStatus } from '../health/status.ts'
+import { narrowedTo, readStatus } from '../health/status.ts'
 import type { ReportOptions } from '../reports/catalogue.ts'
 import type { Description } from '../reports/describe.ts'
 import type { WorkbookContents } from '../reports/excel/about.ts'
@@ -23,7 +24,7 @@ export async function planWorkbook(sql: Sql, views: Description[], options: Repo
   const contents = {
     views: views.map((view) => ({ ...view, complete: isComplete(view) })),
     options,
-    connections: statuses.filter(({ id }) => id === (options.connection ?? id)),
+    connections: narrowedTo(statuses, options.connection),
     notices: assessment.notices.map(({ message }) => message),
   }
   return { contents, assessment }

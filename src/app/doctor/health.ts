@@ -2,7 +2,7 @@ import type { Sql } from '../../db/client.ts'
 import { type AlertSettings, channelsOf } from '../../health/alerts/channels.ts'
 import { TEST_ALERT } from '../../health/alerts/messages.ts'
 import { NOTHING_READ } from '../../health/problems.ts'
-import { readVerdicts } from '../../health/status.ts'
+import { narrowedTo, readVerdicts } from '../../health/status.ts'
 import { describeError } from '../../support/errors.ts'
 import { type Finding, failure, ok, warning } from './finding.ts'
 
@@ -10,7 +10,7 @@ const SET_UP_ALERTS = 'Set ALERT_URL, or ALERT_EMAIL with SMTP_URL and MAIL_FROM
 
 /** A mirror that has yet to be filled is not healthy, but nothing is wrong with its set-up. */
 export async function checkHealth(sql: Sql, only?: string): Promise<Finding[]> {
-  const verdicts = (await readVerdicts(sql)).filter(({ id }) => only === undefined || id === only)
+  const verdicts = narrowedTo(await readVerdicts(sql), only)
   return verdicts.flatMap(({ id, problems }) => {
     const subject = `${id} health`
     if (problems.length === 0) return ok(subject, 'The mirror is healthy.')

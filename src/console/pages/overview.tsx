@@ -1,5 +1,5 @@
 import { assessNeeds, covers } from '../../health/report-needs.ts'
-import { readStatus } from '../../health/status.ts'
+import { narrowedTo, readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { parseInput } from '../../queries/input.ts'
 import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
@@ -29,7 +29,7 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
   const { scope, sites } = await resolveScope(sql, parseInput(scopeInput, c.req.query()))
   const all = await readStatus(sql)
   if (all.length === 0) return render(c, FRAME, [<Heading title="Overview" />, <NoConnection />])
-  const statuses = all.filter(({ id }) => id === (scope.connection ?? id))
+  const statuses = narrowedTo(all, scope.connection)
   const { unread, notices } = await assessNeeds(sql, OVERVIEW_NEEDS, scope, all)
   const figures: Figures = {
     ...(await readOverview(reports, scope, unread, untilClosed(c.env.outgoing))),

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { readStatus } from '../../health/status.ts'
+import { narrowedTo, readStatus } from '../../health/status.ts'
 import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
 import { REPORT_CHARTS } from '../../queries/report-charts.ts'
@@ -72,7 +72,7 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   const { future } = parseInput(futureInput, c.req.query())
   const { from, to, ...kept } = input
   const all = await readStatus(services.sql)
-  const statuses = all.filter(({ id }) => id === (input.connection ?? id))
+  const statuses = narrowedTo(all, input.connection)
   const today = todayIn(statuses.map((status) => status.time_zone))
   const present = monthEnd(today.latest)
   const stopsAtPresent = findReport(name)?.period === 'month' && !future && (from ?? present) <= present

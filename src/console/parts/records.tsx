@@ -1,6 +1,7 @@
 // The pieces that the pages about customers and units share.
+
 import { type Assessment, assessNeeds } from '../../health/report-needs.ts'
-import { type ConnectionStatus, readStatus } from '../../health/status.ts'
+import { type ConnectionStatus, narrowedTo, readStatus } from '../../health/status.ts'
 import type { Exception, Rent } from '../../queries/records/schema.ts'
 import type { Services } from '../../queries/services.ts'
 import type { Subject } from '../../reports/catalogue.ts'
@@ -22,7 +23,7 @@ export async function caveatsFor(
   needs: Subject[],
   connection?: string,
 ): Promise<Assessment & { statuses: ConnectionStatus[] }> {
-  const statuses = (await readStatus(sql)).filter(({ id }) => id === (connection ?? id))
+  const statuses = narrowedTo(await readStatus(sql), connection)
   return { statuses, ...(await assessNeeds(sql, needs, { connection }, statuses)) }
 }
 

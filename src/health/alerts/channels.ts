@@ -35,10 +35,8 @@ function urlChannel(url: string): Channel {
 function mailChannel(server: MailServer, to: string[]): Channel {
   return {
     name: 'ALERT_EMAIL',
-    async send(alert, signal) {
-      const refused = await sendMail(server, { to, subject: alert.headline, text: textOf(alert) }, signal)
-      return refused.length > 0 ? `The mail server refused ${refused.join(', ')}. Check ALERT_EMAIL.` : undefined
-    },
+    send: (alert, signal) =>
+      sendMail(server, { setting: 'ALERT_EMAIL', to, subject: alert.headline, text: textOf(alert) }, signal),
   }
 }
 

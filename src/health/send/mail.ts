@@ -9,6 +9,8 @@ export interface MailServer {
 
 interface Mail {
   to: string[]
+  /** The setting that names the recipients. */
+  setting: string
   subject: string
   text: string
   /** The same message for clients that show HTML. */
@@ -30,8 +32,12 @@ function explain(error: unknown): string {
   return `${timedOut ? 'gave no answer in time' : `could not be reached${answer}`}. Check the host and port in SMTP_URL.`
 }
 
-/** Returns the recipients that the server refused, where it took the message for others. */
-export async function sendMail({ url, from }: MailServer, mail: Mail, signal?: AbortSignal): Promise<string[]> {
+/** Returns a complaint if the server refused some recipients and took the message for others. */
+export async function sendMail(
+  { url, from }: MailServer,
+  { setting, ...mail }: Mail,
+  signal?: AbortSignal,
+): Promise<string | undefined> {
   // Loaded here, so that only those who send mail pay for it.
   const { createTransport } = await import('nodemailer')
   const address = new URL(url)
@@ -47,7 +53,7 @@ export async function sendMail({ url, from }: MailServer, mail: Mail, signal?: A
       headers: { 'auto-submitted': 'auto-generated' },
       signal: signal ? AbortSignal.any([signal, deadline.signal]) : deadline.signal,
     })
-    return rejected.map(String)
+    return rejected.length > 0 ? `The mail server refused ${rejected.join(', ')}. Check ${setting}.` : undefined
   } catch (error) {
     throw new Failure(`The mail server ${explain(error)}`)
   } finally {
