@@ -6,7 +6,7 @@ import { timeZones } from '../../queries/sync.ts'
 import { DASH, humanize } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import { eventPath, link } from '../links.ts'
-import { Badge, Card, Empty, Heading, Notice, Prose, Table, When } from '../parts/blocks.tsx'
+import { Badge, Card, Empty, Heading, Heads, Notice, Prose, Table, When } from '../parts/blocks.tsx'
 import { Action, type Markup, type PageContext, render } from '../parts/layout.tsx'
 
 const MOST_VERSIONS = 50
@@ -17,7 +17,7 @@ function shown(value: unknown): string {
 
 function Changes({ changes }: { changes: Change[] }): Markup {
   return (
-    <Table label="Changed fields" head={['Field', 'Before', 'After'].map((label) => <th>{label}</th>)}>
+    <Table label="Changed fields" head={<Heads words={['Field', 'Before', 'After']} />}>
       {changes.map(({ field, before, after }) => (
         <tr class="change">
           <td>{field}</td>

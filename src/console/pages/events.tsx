@@ -6,7 +6,7 @@ import type { Services } from '../../queries/services.ts'
 import { timeZones } from '../../queries/sync.ts'
 import { humanize } from '../../support/display.ts'
 import { eventPath, link } from '../links.ts'
-import { Badge, Empty, Heading, Pager, Prose, Table, When } from '../parts/blocks.tsx'
+import { Badge, Empty, Heading, Heads, Pager, Prose, Table, When } from '../parts/blocks.tsx'
 import { type Markup, type PageContext, render } from '../parts/layout.tsx'
 
 function Choice(props: { label: string; name: string; chosen?: string; options: [string, string][] }): Markup {
@@ -58,7 +58,7 @@ function SearchForm({ query, connections }: { query: z.output<typeof eventSearch
 }
 
 function EventTable({ events, zones }: { events: EventSummary[]; zones: Map<string, string> }): Markup {
-  const head = ['Type', 'Status', 'Received', 'Connection', 'Event id'].map((label) => <th>{label}</th>)
+  const head = <Heads words={['Type', 'Status', 'Received', 'Connection', 'Event id']} />
   return (
     <Table label="Events" head={head}>
       {events.map((event) => (

@@ -5,7 +5,7 @@ import { number } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'
 import { link } from '../links.ts'
-import { Badge, Card, Heading, NoConnection, Notice, Prose, When } from '../parts/blocks.tsx'
+import { Badge, Card, Fact, Heading, NoConnection, Notice, Prose, When } from '../parts/blocks.tsx'
 import { Problems } from '../parts/freshness.tsx'
 import { Action, type Markup, type PageContext, render, type Viewer } from '../parts/layout.tsx'
 import { Resources, Runs } from '../parts/sync-tables.tsx'
@@ -21,23 +21,23 @@ interface Section {
 function Endpoint({ status: { endpoint, events } }: { status: ConnectionStatus }): Markup {
   if (endpoint) {
     return (
-      <dd>
+      <>
         <Badge state={endpoint.state} />
         <small>
           <Prose text={[endpoint.url, endpoint.detail].filter(Boolean).join(' ')} />
         </small>
-      </dd>
+      </>
     )
   }
   return (
-    <dd>
+    <>
       {events.last_received_at ? 'Set up by hand' : 'No event yet'}
       <small>
         <Prose
           text={events.last_received_at ? 'Managed at the vendor' : 'Make one at the vendor, or set `PUBLIC_URL`'}
         />
       </small>
-    </dd>
+    </>
   )
 }
 
@@ -45,34 +45,24 @@ function Facts({ status }: { status: ConnectionStatus }): Markup {
   const { id, events, budget } = status
   return (
     <dl class="facts card">
-      <div>
-        <dt>Webhook endpoint</dt>
+      <Fact label="Webhook endpoint">
         <Endpoint status={status} />
-      </div>
-      <div>
-        <dt>Last event</dt>
-        <dd>
-          <When time={events.last_received_at} zone={status.time_zone} relative />
-          <small>
-            {number(events.waiting)} waiting,{' '}
-            <a href={link('/events', { connection: id, status: 'failed' })}>{number(events.failed)} failed</a>
-          </small>
-        </dd>
-      </div>
-      <div>
-        <dt>API budget</dt>
-        <dd>
-          {counted(budget.calls_last_minute, 'call')} in the last minute
-          {budget.limits.length > 0 && <small>Allowed: {budget.limits.join(', ')}</small>}
-        </dd>
-      </div>
-      <div>
-        <dt>API calls in all</dt>
-        <dd>
-          {number(budget.calls)}
-          <small>{number(budget.throttled)} throttled by the vendor</small>
-        </dd>
-      </div>
+      </Fact>
+      <Fact label="Last event">
+        <When time={events.last_received_at} zone={status.time_zone} relative />
+        <small>
+          {number(events.waiting)} waiting,{' '}
+          <a href={link('/events', { connection: id, status: 'failed' })}>{number(events.failed)} failed</a>
+        </small>
+      </Fact>
+      <Fact label="API budget">
+        {counted(budget.calls_last_minute, 'call')} in the last minute
+        {budget.limits.length > 0 && <small>Allowed: {budget.limits.join(', ')}</small>}
+      </Fact>
+      <Fact label="API calls in all">
+        {number(budget.calls)}
+        <small>{number(budget.throttled)} throttled by the vendor</small>
+      </Fact>
     </dl>
   )
 }

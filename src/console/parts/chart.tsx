@@ -1,5 +1,5 @@
 import { isCurrency, money, number, percent } from '../../support/display.ts'
-import { Empty, Table } from './blocks.tsx'
+import { Empty, Heads, Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
 
 type Value = number | null
@@ -67,10 +67,7 @@ export function Chart({ title, across = 'Date', note, ...chart }: ChartProps): M
       {footnote && <p class="footnote">{footnote}</p>}
       <details class="chart-figures">
         <summary>Show the figures</summary>
-        <Table
-          label={`Figures: ${name}`}
-          head={[<th>{across}</th>, ...known.map(({ label }) => <th class="number">{label}</th>)]}
-        >
+        <Table label={`Figures: ${name}`} head={<Heads words={[across]} figures={known.map(({ label }) => label)} />}>
           {chart.labels.map((label, index) => (
             <tr>
               <th scope="row">{label}</th>

@@ -4,17 +4,13 @@ import { SHORTLISTS } from '../../reports/shortlists.ts'
 import { groupBy } from '../../support/collections.ts'
 import { DASH, money, number, percent } from '../../support/display.ts'
 import { link } from '../links.ts'
-import { Card, Empty, Table } from './blocks.tsx'
+import { Card, Empty, Heads, Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
 import { EXCEPTION_CHECKS, type Figures } from './tiles.tsx'
 
 type Place = Pick<Overview['mrr'][number], 'is_total' | 'connection_id' | 'site_id' | 'site_name' | 'currency'>
 
 const keyOf = (row: Place): string => JSON.stringify([row.is_total, row.connection_id, row.site_id, row.currency])
-
-function headers(first: string, figures: string[]): Markup[] {
-  return [<th>{first}</th>, ...figures.map((label) => <th class="number">{label}</th>)]
-}
 
 export function Exceptions({ exceptions, knows, reportLink, listLink }: Figures): Markup {
   const complete = knows(EXCEPTION_CHECKS)
@@ -28,7 +24,7 @@ export function Exceptions({ exceptions, knows, reportLink, listLink }: Figures)
           {complete ? 'Units, billing and overlocks agree.' : 'Not everything has been read from the vendor.'}
         </Empty>
       ) : (
-        <Table label="Exceptions by kind" head={headers('What is wrong', ['Cases', 'At stake'])}>
+        <Table label="Exceptions by kind" head={<Heads words={['What is wrong']} figures={['Cases', 'At stake']} />}>
           {[...groupBy(exceptions, (row) => row.kind)].map(([kind, rows]) => {
             const amounts = rows.filter((row) => row.amount !== null)
             const list = SHORTLISTS.find(({ name }) => name === kind)
@@ -55,17 +51,10 @@ export function Sites({ occupancy, mrr, arrears, knows, reportLink }: Figures): 
     [...occupancy, ...mrr, ...arrears].filter((row) => !row.is_total).map((row) => [keyOf(row), row]),
   )
   if (places.size < 2) return null
-  const head = headers('Site', [
-    'Unit occupancy',
-    'MRR',
-    'Arrears',
-    'Area occupancy',
-    'Economic occupancy',
-    'Available units',
-  ])
+  const figures = ['Unit occupancy', 'MRR', 'Arrears', 'Area occupancy', 'Economic occupancy', 'Available units']
   return (
     <Card title="Sites" aside={<a href={reportLink('occupancy_by_unit_type')}>By unit type</a>}>
-      <Table label="Sites" head={head}>
+      <Table label="Sites" head={<Heads words={['Site']} figures={figures} />}>
         {[...places].map(([key, { connection_id, site_id, site_name, currency }]) => {
           const here = (row: Place): boolean => keyOf(row) === key
           const [units, owed] = [occupancy.find(here), arrears.find(here)]

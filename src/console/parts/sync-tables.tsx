@@ -2,7 +2,7 @@ import type { ResourceHealth } from '../../health/facts.ts'
 import { DASH, humanize, number } from '../../support/display.ts'
 import { counted, duration } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'
-import { Badge, Empty, Prose, Table, When } from './blocks.tsx'
+import { Badge, Empty, Heads, Prose, Table, When } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
 
 const STRATEGIES: Record<string, string> = {
@@ -78,14 +78,10 @@ export function Runs({ runs, zone }: { runs: Run[]; zone: string }): Markup {
     )
   }
   const head = (
-    <>
-      <th>Started</th>
-      <th>Outcome</th>
-      <th>Kind</th>
-      {['Took', 'API calls', 'Rows read', 'Rows changed', 'Deleted'].map((label) => (
-        <th class="number">{label}</th>
-      ))}
-    </>
+    <Heads
+      words={['Started', 'Outcome', 'Kind']}
+      figures={['Took', 'API calls', 'Rows read', 'Rows changed', 'Deleted']}
+    />
   )
   return (
     <Table label="Recent runs" head={head}>
