@@ -1,4 +1,5 @@
 // Checks what `report` was asked for against what the database has.
+import { listConnections } from '../connections/store.ts'
 import { STREAMED } from '../db/bounds.ts'
 import type { Sql } from '../db/client.ts'
 import type { Assessment } from '../health/report-needs.ts'
@@ -38,8 +39,7 @@ function unknown(what: string, name: string, choices: string[]): UsageError {
 
 async function mistakeIn(sql: Sql, { connection, site }: Filter): Promise<UsageError | undefined> {
   if (connection !== undefined) {
-    const rows = await sql<{ id: string }[]>`select id from unitmirror.connections where removed_at is null order by id`
-    const known = rows.map(({ id }) => id)
+    const known = (await listConnections(sql)).map(({ id }) => id)
     if (!known.includes(connection)) return unknown('connection named', connection, known)
   }
   if (site === undefined) return undefined

@@ -7,8 +7,8 @@ import { periodFault } from '../reports/period.ts'
 import { UsageError } from '../support/errors.ts'
 import { listOf, wholeNumberBetween } from '../support/settings.ts'
 import { flagValue, periodEnd } from './arguments.ts'
+import { withFormatOptions } from './format-options.ts'
 import { stdout } from './output.ts'
-import { withFormatOptions } from './sql.ts'
 
 export interface ReportFlags extends Pick<ReportOptions, 'connection' | 'site' | 'from' | 'to' | 'limit'> {
   format: Format | 'xlsx'

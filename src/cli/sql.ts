@@ -1,25 +1,19 @@
-import { type Command, Option } from 'commander'
+import type { Command } from 'commander'
 import { tryForFreshFacts } from '../app/facts.ts'
 import { STREAMED } from '../db/bounds.ts'
 import { isOutage } from '../db/client.ts'
 import { READ_ONLY } from '../db/retry.ts'
-import { FORMATS, type Format, formatBatches } from '../reports/formats.ts'
+import { type Format, formatBatches } from '../reports/formats.ts'
 import { type ResultColumn, readOnlyQuery } from '../reports/query.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
-import { JSON_FLAG, printStream } from './output.ts'
-import { DEMO_FLAG, runWithData } from './run.ts'
+import { withFormatOptions } from './format-options.ts'
+import { printStream } from './output.ts'
+import { runWithData } from './run.ts'
 
 interface FormatOptions {
   format: Format
   json?: boolean
   demo?: boolean
-}
-
-export function withFormatOptions(command: Command, formats: readonly string[] = FORMATS): Command {
-  return command
-    .addOption(new Option('--format <format>', 'how to print the rows').choices(formats).default('table'))
-    .addOption(new Option(...JSON_FLAG).implies({ format: 'json' }))
-    .option(...DEMO_FLAG)
 }
 
 function remedyFor(error: unknown): string {

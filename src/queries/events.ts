@@ -5,9 +5,9 @@ import { type Version, versionsOf } from '../mirror/history.ts'
 import { idOf } from '../mirror/observation.ts'
 import { tryParseJson } from '../support/json.ts'
 import { type Change, changesBetween } from './changes.ts'
+import { connectionKey, requireConnection } from './connections.ts'
 import { notFound, PAGE_SIZE, pageNumber, plainText } from './input.ts'
 import type { Services } from './services.ts'
-import { connectionKey, requireConnection } from './sync.ts'
 
 export const eventSearch = z.object({
   connection: plainText.optional(),

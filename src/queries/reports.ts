@@ -1,5 +1,3 @@
-import type { HttpBindings } from '@hono/node-server'
-import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
 import type { Sql } from '../db/client.ts'
@@ -7,22 +5,14 @@ import { type Assessment, assessNeeds } from '../health/report-needs.ts'
 import type { ConnectionStatus } from '../health/status.ts'
 import { findReport, REPORTS, type Report, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
 import type { Column } from '../reports/columns.ts'
-import { describeReport, describeReports } from '../reports/describe.ts'
-import { formatBatches } from '../reports/formats.ts'
+import { describeReport } from '../reports/describe.ts'
 import { dayAt, PERIOD_END_RULE, type PeriodEnd, periodFault } from '../reports/period.ts'
 import { type Batch, readOnlyQuery } from '../reports/query.ts'
 import type { Site } from '../reports/sites.ts'
-import { streamed } from './download.ts'
 import { notFound, pageNumber, plainText } from './input.ts'
 import { resolveScope, scopeInput } from './scope.ts'
 import type { Services } from './services.ts'
 import { chooseShortlist, shortlistName } from './shortlists.ts'
-import { planWorkbook, readWorkbook } from './workbook.ts'
-
-export const MEDIA_TYPES = {
-  csv: 'text/csv; charset=utf-8',
-  xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
-}
 
 export const reportKey = z.object({ name: plainText.describe("The view's name, such as `rent_roll`.") })
 
@@ -43,7 +33,7 @@ export const reportInput = scopeInput.extend({
   order: z.enum(['asc', 'desc'], 'must be asc or desc').optional(),
 })
 export const pagedReportInput = reportInput.extend({ page: pageNumber })
-type ReportInput = z.output<typeof reportInput>
+export type ReportInput = z.output<typeof reportInput>
 
 /** A request for a report that has been checked against the view. */
 export interface ChosenReport {
@@ -55,14 +45,14 @@ export interface ChosenReport {
   assessment: Assessment
 }
 
-function namedReport(name: string): Report {
+export function namedReport(name: string): Report {
   const report = findReport(name)
   if (report) return report
   throw notFound(`There is no report "${name}". Choose from: ${REPORTS.map((r) => r.name).join(', ')}.`)
 }
 
 /** Checks the input against the reports that it is for, and the columns that they have between them. */
-async function optionsFor(
+export async function optionsFor(
   sql: Sql,
   reports: Report[],
   columns: Column[],
@@ -103,46 +93,4 @@ export function pageOfReport(
 ): AsyncGenerator<Batch> {
   const statement = reportQuery(report, { ...options, limit: size + 1, offset: (page - 1) * size })
   return readOnlyQuery(reports, statement, signal)
-}
-
-async function download<Env extends { Bindings: HttpBindings }>(
-  c: Context<Env>,
-  file: { name: string; options: ReportOptions; ending: keyof typeof MEDIA_TYPES; complete: boolean },
-  produce: Parameters<typeof streamed>[1],
-): Promise<Response> {
-  const { options, ending, complete } = file
-  const day = new Date().toISOString().slice(0, 10)
-  // A CSV file has no place for a notice, and a person sees only its name.
-  const name = `${[file.name, options.only?.name, day, !complete && 'incomplete'].filter(Boolean).join('-')}.${ending}`
-  return c.body(await streamed(c.env.outgoing, produce), 200, {
-    'content-type': MEDIA_TYPES[ending],
-    'content-disposition': `attachment; filename="${name}"`,
-    'x-report-complete': String(complete),
-  })
-}
-
-export function csvDownload<Env extends { Bindings: HttpBindings }>(
-  c: Context<Env>,
-  { downloads }: Services,
-  { report, options, assessment: { complete } }: ChosenReport,
-): Promise<Response> {
-  return download(c, { name: report.name, options, ending: 'csv', complete }, (signal) =>
-    formatBatches('csv', readOnlyQuery(downloads, reportQuery(report, options), signal)),
-  )
-}
-
-/** One report, or the month-end pack if the name is `all`. */
-export async function xlsxDownload<Env extends { Bindings: HttpBindings }>(
-  c: Context<Env>,
-  { sql, downloads }: Services,
-  name: string,
-  input: ReportInput,
-): Promise<Response> {
-  const reports = name === 'all' ? REPORTS : [namedReport(name)]
-  const views = await describeReports(sql, reports)
-  const columns = views.flatMap((view) => view.columns)
-  const { options } = await optionsFor(sql, reports, columns, input)
-  const plan = await planWorkbook(sql, views, options)
-  const file = { name: name === 'all' ? 'month-end-pack' : name, complete: plan.assessment.complete }
-  return download(c, { ...file, options, ending: 'xlsx' }, (signal) => readWorkbook(downloads, plan, signal))
 }

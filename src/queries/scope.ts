@@ -2,8 +2,8 @@ import { HTTPException } from 'hono/http-exception'
 import { z } from 'zod'
 import type { Sql } from '../db/client.ts'
 import { ambiguousSite, readSites, type Site, spellingsOf } from '../reports/sites.ts'
+import { requireConnection } from './connections.ts'
 import { notFound, plainText } from './input.ts'
-import { requireConnection } from './sync.ts'
 
 export const scopeInput = z.object({
   connection: plainText.min(1, 'must not be empty').optional(),

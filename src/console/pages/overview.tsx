@@ -1,18 +1,19 @@
 import { assessNeeds, covers } from '../../health/report-needs.ts'
 import { narrowedTo, readStatus } from '../../health/status.ts'
-import { untilClosed } from '../../queries/download.ts'
 import { parseInput } from '../../queries/input.ts'
 import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
 import { resolveScope, scopeInput } from '../../queries/scope.ts'
 import type { Services } from '../../queries/services.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { link } from '../links.ts'
 import { Heading, NoConnection } from '../parts/blocks.tsx'
+import { BusinessToday } from '../parts/business-today.tsx'
 import { Caveats, Freshness } from '../parts/freshness.tsx'
 import { type PageContext, render } from '../parts/layout.tsx'
 import { MoneyToActOn } from '../parts/money-to-act-on.tsx'
+import type { Figures } from '../parts/overview-figures.ts'
 import { Exceptions, Sites } from '../parts/overview-tables.tsx'
 import { ScopeMenu } from '../parts/scope-menu.tsx'
-import { type Figures, Tiles } from '../parts/tiles.tsx'
 import {
   ArrearsByAge,
   ArrearsTrend,
@@ -49,7 +50,7 @@ export async function overviewPage(c: PageContext, { sql, reports }: Services): 
       </Heading>
       <Caveats statuses={statuses} notices={notices} />
       <MoneyToActOn {...figures} />
-      <Tiles {...figures} />
+      <BusinessToday {...figures} />
       <div class="columns trends">
         <OccupancyTrend {...figures} />
         <MrrTrend {...figures} />

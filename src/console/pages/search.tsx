@@ -1,16 +1,17 @@
 import type { Child } from 'hono/jsx'
-import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
+import { caveatsFor } from '../../queries/records/caveats.ts'
 import { type Found, searchInput } from '../../queries/records/schema.ts'
 import { SEARCH_NEEDS, search } from '../../queries/records/search.ts'
 import type { Services } from '../../queries/services.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { DASH, humanize, money } from '../../support/display.ts'
 import { customerPath, link } from '../links.ts'
 import { Card, Empty, Heading, Heads, Table } from '../parts/blocks.tsx'
 import { Caveats } from '../parts/freshness.tsx'
 import { invoiceAnchor } from '../parts/invoices.tsx'
 import { type Markup, type PageContext, render } from '../parts/layout.tsx'
-import { CustomerLink, caveatsFor, dayText, UnitLink } from '../parts/records.tsx'
+import { CustomerLink, dayText, UnitLink } from '../parts/records.tsx'
 
 const HINT = "Type part of a name, an email address, a phone number or a unit's name, or an invoice number."
 

@@ -1,14 +1,15 @@
-import { untilClosed } from '../../queries/download.ts'
 import { parseInput } from '../../queries/input.ts'
+import { caveatsFor } from '../../queries/records/caveats.ts'
 import { recordKey, type Unit } from '../../queries/records/schema.ts'
 import { readUnit, UNIT_NEEDS } from '../../queries/records/unit.ts'
 import type { Services } from '../../queries/services.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { DASH, humanize, money, number } from '../../support/display.ts'
 import { link } from '../links.ts'
 import { Badge, Card, Empty, Fact, Heading, Heads, Notice, Table, When } from '../parts/blocks.tsx'
 import { Caveats } from '../parts/freshness.tsx'
 import { type Markup, type PageContext, render } from '../parts/layout.tsx'
-import { CustomerLink, caveatsFor, dayText, Exceptions, RentNote, rentText } from '../parts/records.tsx'
+import { CustomerLink, dayText, Exceptions, RentNote, rentText } from '../parts/records.tsx'
 
 function Summary({ unit, rentals }: Unit): Markup {
   const holder = rentals.find(({ is_held }) => is_held)

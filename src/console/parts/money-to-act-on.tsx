@@ -2,7 +2,8 @@ import { ARREARS_OVER_30, RISES_DUE, type Shortlist, UNBILLED_RENT } from '../..
 import { money, number } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import type { Markup } from './layout.tsx'
-import { Figure, type Figures, type Note, NotKnown, Tile } from './tiles.tsx'
+import type { Figures } from './overview-figures.ts'
+import { Figure, type Note, NotKnown, Tile } from './tile.tsx'
 
 interface Sum {
   currency: string | null

@@ -6,7 +6,7 @@ import { DASH, money, number, percent } from '../../support/display.ts'
 import { link } from '../links.ts'
 import { Card, Empty, Heads, Table } from './blocks.tsx'
 import type { Markup } from './layout.tsx'
-import { EXCEPTION_CHECKS, type Figures } from './tiles.tsx'
+import { EXCEPTION_CHECKS, type Figures } from './overview-figures.ts'
 
 type Place = Pick<Overview['mrr'][number], 'is_total' | 'connection_id' | 'site_id' | 'site_name' | 'currency'>
 

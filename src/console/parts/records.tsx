@@ -1,10 +1,6 @@
 // The pieces that the pages about customers and units share.
 
-import { type Assessment, assessNeeds } from '../../health/report-needs.ts'
-import { type ConnectionStatus, narrowedTo, readStatus } from '../../health/status.ts'
 import type { Exception, Rent } from '../../queries/records/schema.ts'
-import type { Services } from '../../queries/services.ts'
-import type { Subject } from '../../reports/catalogue.ts'
 import { exceptionLabel } from '../../reports/columns.ts'
 import { calendarDate, DASH, money } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
@@ -16,15 +12,6 @@ interface Linked {
   connection: string
   id: string | null
   name: string | null
-}
-
-export async function caveatsFor(
-  { sql }: Services,
-  needs: Subject[],
-  connection?: string,
-): Promise<Assessment & { statuses: ConnectionStatus[] }> {
-  const statuses = narrowedTo(await readStatus(sql), connection)
-  return { statuses, ...(await assessNeeds(sql, needs, { connection }, statuses)) }
 }
 
 export function CustomerLink({ connection, id, name }: Linked): Markup {

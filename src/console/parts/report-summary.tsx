@@ -12,7 +12,7 @@ import { CohortMap } from './cohort-map.tsx'
 import type { Markup } from './layout.tsx'
 import { type Period, PeriodPicker } from './period-picker.tsx'
 import { ReportCharts } from './report-chart.tsx'
-import { Figure, NotKnown } from './tiles.tsx'
+import { Figure, NotKnown } from './tile.tsx'
 
 interface Request {
   sql: Sql

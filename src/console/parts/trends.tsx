@@ -16,7 +16,7 @@ import {
   titleIn,
 } from './chart.tsx'
 import type { Markup } from './layout.tsx'
-import type { Figures } from './tiles.tsx'
+import type { Figures } from './overview-figures.ts'
 
 /** Fewer days than this make no trend. */
 const ENOUGH_DAYS = 14

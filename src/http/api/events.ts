@@ -1,7 +1,7 @@
 import { createRoute, z } from '@hono/zod-openapi'
+import { connectionKey } from '../../queries/connections.ts'
 import { eventKey, eventSearch, readEvent, replayEvent, replayFailed, searchEvents } from '../../queries/events.ts'
 import type { Services } from '../../queries/services.ts'
-import { connectionKey } from '../../queries/sync.ts'
 import { ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 
 const event = z

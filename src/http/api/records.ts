@@ -1,6 +1,5 @@
 import { createRoute } from '@hono/zod-openapi'
 import { assessNeeds } from '../../health/report-needs.ts'
-import { untilClosed } from '../../queries/download.ts'
 import { CUSTOMER_NEEDS, readCustomer } from '../../queries/records/customer.ts'
 import {
   customerInput,
@@ -13,6 +12,7 @@ import {
 import { SEARCH_NEEDS, search } from '../../queries/records/search.ts'
 import { readUnit, UNIT_NEEDS } from '../../queries/records/unit.ts'
 import type { Services } from '../../queries/services.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 import { trust } from './trust.ts'
 

@@ -1,22 +1,14 @@
 import { text } from 'node:stream/consumers'
 import { createRoute, z } from '@hono/zod-openapi'
 import { assessNeeds } from '../../health/report-needs.ts'
-import { untilClosed } from '../../queries/download.ts'
 import { PAGE_SIZE, wholeNumber } from '../../queries/input.ts'
 import { OVERVIEW_NEEDS, readOverview } from '../../queries/overview.ts'
 import { overviewSchema } from '../../queries/overview-schema.ts'
-import {
-  chooseReport,
-  csvDownload,
-  MEDIA_TYPES,
-  pagedReportInput,
-  pageOfReport,
-  reportInput,
-  reportKey,
-  xlsxDownload,
-} from '../../queries/reports.ts'
+import { csvDownload, MEDIA_TYPES, xlsxDownload } from '../../queries/report-downloads.ts'
+import { chooseReport, pagedReportInput, pageOfReport, reportInput, reportKey } from '../../queries/reports.ts'
 import { resolveScope, scopeInput } from '../../queries/scope.ts'
 import type { Services } from '../../queries/services.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { REPORTS } from '../../reports/catalogue.ts'
 import { formatBatches } from '../../reports/formats.ts'
 import { ADMIN_REFUSALS, ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'

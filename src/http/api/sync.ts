@@ -1,7 +1,8 @@
 import { createRoute, z } from '@hono/zod-openapi'
+import { connectionKey, requireConnection } from '../../queries/connections.ts'
 import { wholeNumber } from '../../queries/input.ts'
 import type { Services } from '../../queries/services.ts'
-import { connectionKey, listRuns, requireConnection, syncNow, syncOptions } from '../../queries/sync.ts'
+import { listRuns, syncNow, syncOptions } from '../../queries/sync.ts'
 import { ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 
 const run = z

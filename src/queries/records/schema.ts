@@ -1,6 +1,6 @@
 import { z } from 'zod'
+import { connectionKey } from '../connections.ts'
 import { pageNumber, plainText } from '../input.ts'
-import { connectionKey } from '../sync.ts'
 
 export const recordKey = connectionKey.extend({ id: plainText.describe("The vendor's id.") })
 export type RecordKey = z.output<typeof recordKey>

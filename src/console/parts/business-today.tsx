@@ -1,48 +1,11 @@
-import type { Child } from 'hono/jsx'
-import type { Change, Overview } from '../../queries/overview-schema.ts'
-import type { Subject } from '../../reports/catalogue.ts'
-import type { Shortlist } from '../../reports/shortlists.ts'
+import type { Change } from '../../queries/overview-schema.ts'
 import { groupBy } from '../../support/collections.ts'
 import { DASH, money, number, percent } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
-import { Changes, HowChangesAreWorkedOut } from './changes.tsx'
+import { HowChangesAreWorkedOut } from './changes.tsx'
 import type { Markup } from './layout.tsx'
-
-export interface Figures extends Overview {
-  /** Whether these have been read, at one site or at all that are shown, so that no rows means none. */
-  knows(subjects: Subject[], place?: { connection_id: string | null; site_id: string | null }): boolean
-  reportLink(name: string): string
-  listLink(list: Shortlist): string
-}
-
-export type Note = string | false
-
-/** What it takes to find every exception. Names and list prices only describe them. */
-export const EXCEPTION_CHECKS: Subject[] = ['unit_rents', 'debts', 'orders']
-
-export function Tile(props: { label: string; href: string; children: Child }): Markup {
-  return (
-    <a class="card tile" href={props.href}>
-      <span class="label">{props.label}</span>
-      {props.children}
-    </a>
-  )
-}
-
-export function Figure(props: { value: string; notes?: Note[]; changes?: Change[] }): Markup {
-  const { value, notes = [], changes = [] } = props
-  return (
-    <>
-      <span class="figure">{value}</span>
-      {notes.map((note) => note && <small>{note}</small>)}
-      <Changes changes={changes} />
-    </>
-  )
-}
-
-export function NotKnown(): Markup {
-  return <Figure value={DASH} notes={['Not known until its lists are read']} />
-}
+import { EXCEPTION_CHECKS, type Figures } from './overview-figures.ts'
+import { Figure, NotKnown, Tile } from './tile.tsx'
 
 function changesIn(changes: Change[], figure: Change['figure'], currency: string | null): Change[] {
   return changes.filter((change) => change.figure === figure && change.currency === currency)
@@ -123,7 +86,7 @@ function ExceptionsFigure({ exceptions, knows }: Figures): Markup {
   return <Figure value={number(found)} notes={['Units, orders and accounts for someone to look at']} />
 }
 
-export function Tiles(figures: Figures): Markup {
+export function BusinessToday(figures: Figures): Markup {
   const { reportLink, changes } = figures
   return (
     <section class="figures">
