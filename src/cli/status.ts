@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import type { ResourceHealth } from '../health/facts.ts'
+import type { ResourceHealth } from '../health/evidence.ts'
 import { allHealthy, type ConnectionStatus, readStatus } from '../health/status.ts'
 import { formatTable } from '../reports/formats.ts'
 import { fitTable, type TableColumn } from '../reports/terminal/fit.ts'

@@ -5,7 +5,7 @@ import { parseInput } from '../queries/input.ts'
 import { csvDownload, xlsxDownload } from '../queries/report-downloads.ts'
 import { chooseReport, reportInput, reportKey } from '../queries/reports.ts'
 import type { Services } from '../queries/services.ts'
-import { syncNow } from '../queries/sync.ts'
+import { requestSync } from '../queries/sync.ts'
 import { eventPath } from './links.ts'
 import { customerPage } from './pages/customer.tsx'
 import { eventPage } from './pages/event.tsx'
@@ -35,7 +35,7 @@ export function consolePages(services: Services): Hono<ConsoleEnv> {
   app.get('/units/:connection/:id', (c) => unitPage(c, services))
   app.get('/sync', (c) => syncPage(c, services))
   app.post('/sync/:connection', async (c) => {
-    await syncNow(services, parseInput(connectionKey, c.req.param()).connection, false)
+    await requestSync(services, parseInput(connectionKey, c.req.param()).connection, false)
     return c.redirect('/sync', 303)
   })
   app.post('/sync/:connection/replay-failed', async (c) => {

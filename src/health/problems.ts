@@ -3,7 +3,7 @@ import { NO_STANDBY } from '../db/blockers.ts'
 import { groupBy } from '../support/collections.ts'
 import { counted, duration } from '../support/words.ts'
 import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
-import type { Facts, ListFacts } from './facts.ts'
+import type { Evidence, ListEvidence } from './evidence.ts'
 import {
   FACTS_REMEDY,
   isCore,
@@ -37,32 +37,33 @@ const READ_ONLY =
 
 const fault = (text: string, safeText = text): Problem => ({ text, safeText, alarming: true })
 
-const named = (lists: ListFacts[]): string => [...new Set(lists.map((list) => list.resource))].join(', ')
+const named = (lists: ListEvidence[]): string => [...new Set(lists.map((list) => list.resource))].join(', ')
 
-const inState = ({ lists }: Facts, state: ListFacts['state']): ListFacts[] => lists.filter((l) => l.state === state)
+const inState = ({ lists }: Evidence, state: ListEvidence['state']): ListEvidence[] =>
+  lists.filter((l) => l.state === state)
 
 /** A run can rightly be silent for as long as its longest rate limit takes to make room. */
-function isRunProgressing({ run, ledger }: Facts): boolean {
+function isRunProgressing({ run, ledger }: Evidence): boolean {
   const windowSeconds = Math.max(0, ...(ledger?.limits ?? []).map((limit) => limit.windowMs / 1000))
   return run !== null && run.quiet_seconds <= Math.max(PATIENCE_SECONDS, windowSeconds + 30)
 }
 
-function isFilling(facts: Facts): boolean {
-  const unfilled = facts.lists.some((list) => list.last_success_at === null && list.state !== 'skipped')
-  return (unfilled || facts.lists.length === 0) && isRunProgressing(facts)
+function isFilling(evidence: Evidence): boolean {
+  const unfilled = evidence.lists.some((list) => list.last_success_at === null && list.state !== 'skipped')
+  return (unfilled || evidence.lists.length === 0) && isRunProgressing(evidence)
 }
 
 export function describeMissingWorker(seconds: number): string {
   return `No worker has been alive for ${duration(seconds)}, so webhooks are stored but not applied. Start \`unitmirror worker\`, or run \`unitmirror start\` in place of \`web\`.`
 }
 
-function accessProblems(facts: Facts): Problem[] {
-  const { id, problem, secret_problem, endpoint } = facts
+function accessProblems(evidence: Evidence): Problem[] {
+  const { id, problem, secret_problem, endpoint } = evidence
   const problems = secret_problem ? [fault(secret_problem)] : []
   const otherAccount = `The credentials belong to another account, so nothing is read or deleted. Put the right credentials back, or run \`unitmirror sync ${id} --new-account\`.`
-  if (facts.other_account) problems.push(fault(problem ?? otherAccount, otherAccount))
-  else if (problem) problems.push(fault(problem, withoutVendorWords(facts, problem)))
-  if (facts.holds_earlier_rows) {
+  if (evidence.other_account) problems.push(fault(problem ?? otherAccount, otherAccount))
+  else if (problem) problems.push(fault(problem, withoutVendorWords(evidence, problem)))
+  if (evidence.holds_earlier_rows) {
     problems.push(
       fault(
         `An earlier account's rows are still in the tables, so the reports add up two accounts. Run \`unitmirror sync ${id} --full --allow-mass-delete\`. If rows outlast that, remove the connection with --delete-rows and add it again.`,
@@ -71,13 +72,13 @@ function accessProblems(facts: Facts): Problem[] {
   }
   if (endpoint?.state === 'failing' && !problem) {
     const cause = 'The webhook endpoint is not in order:'
-    const safeCause = withoutVendorWords(facts, endpoint.detail ?? '')
+    const safeCause = withoutVendorWords(evidence, endpoint.detail ?? '')
     problems.push(fault(`${cause} ${endpoint.detail}`, `${cause} ${safeCause}`))
   }
   return problems
 }
 
-function processProblems({ alone_seconds: alone, stalls, read_only, standby_missing }: Facts): Problem[] {
+function processProblems({ alone_seconds: alone, stalls, read_only, standby_missing }: Evidence): Problem[] {
   const lasting = stalls.filter(
     (s) => s.lasted_seconds > STALL.lastedSeconds && s.unseen_seconds <= STALL.unseenSeconds,
   )
@@ -89,18 +90,19 @@ function processProblems({ alone_seconds: alone, stalls, read_only, standby_miss
   ].map((text) => fault(text))
 }
 
-function unreadableLists(facts: Facts): Problem[] {
-  const { run } = facts
-  const unreadable = facts.lists.filter(
-    (list) => list.trouble.unreadable && !list.left_out && (list.state !== 'skipped' || isCore(facts, list.resource)),
+function unreadableLists(evidence: Evidence): Problem[] {
+  const { run } = evidence
+  const unreadable = evidence.lists.filter(
+    (list) =>
+      list.trouble.unreadable && !list.left_out && (list.state !== 'skipped' || isCore(evidence, list.resource)),
   )
   // Other runs go on storing the lists that work, so their progress says nothing about one that does not.
-  const mayPass = isFilling(facts) && run?.has_stored && ['backfill', 'retry'].includes(run.kind)
-  const safeCause = (list: ListFacts): string => withoutVendorWords(facts, list.trouble.unreadable ?? '')
+  const mayPass = isFilling(evidence) && run?.has_stored && ['backfill', 'retry'].includes(run.kind)
+  const safeCause = (list: ListEvidence): string => withoutVendorWords(evidence, list.trouble.unreadable ?? '')
   return [...groupBy(unreadable, safeCause)].flatMap(([cause, alike]) =>
     alike.map(({ resource, state, trouble }) => {
       const needed = state === 'skipped' ? ' The reports need this list.' : ''
-      const orSkip = needed || cause.startsWith(ACCESS_REFUSED) ? `${needed} ${skipRemedy(facts)}`.trimEnd() : ''
+      const orSkip = needed || cause.startsWith(ACCESS_REFUSED) ? `${needed} ${skipRemedy(evidence)}`.trimEnd() : ''
       return {
         text: `${resource}: ${trouble.unreadable}${orSkip}`,
         safeText: `${named(alike)}: ${cause}${orSkip}`,
@@ -110,7 +112,7 @@ function unreadableLists(facts: Facts): Problem[] {
   )
 }
 
-function wrongRows({ lists }: Facts): Problem[] {
+function wrongRows({ lists }: Evidence): Problem[] {
   return lists.flatMap(({ resource, detail, trouble: { unreadable, refused, miscounted } }) => {
     const safeRefusal = `${resource}: Postgres refused some rows, which leaves that data missing or out of date. Remove what is in the way, such as a constraint of your own, then run \`unitmirror sync\`. ${SEE_STATUS}`
     if (refused) return fault(`${resource}: ${refused}`, safeRefusal)
@@ -118,10 +120,10 @@ function wrongRows({ lists }: Facts): Problem[] {
   })
 }
 
-function lateLists(facts: Facts): Problem[] {
-  const filling = isFilling(facts)
+function lateLists(evidence: Evidence): Problem[] {
+  const filling = isFilling(evidence)
   const texts: string[] = []
-  const [unfilled, stale] = [named(inState(facts, 'backfilling')), named(inState(facts, 'stale'))]
+  const [unfilled, stale] = [named(inState(evidence, 'backfilling')), named(inState(evidence, 'stale'))]
   const progress = filling ? 'The backfill is under way.' : `The backfill has stopped. ${RUN_REMEDY}`
   if (unfilled) texts.push(`Not yet filled: ${unfilled}. ${progress}`)
   // A long backfill holds up the lists that it has already filled.
@@ -131,17 +133,17 @@ function lateLists(facts: Facts): Problem[] {
 
 export const NOTHING_READ = `Nothing has been read from the API yet. ${RUN_REMEDY}`
 
-function nothingRead(facts: Facts): Problem[] {
-  if (facts.lists.some((list) => !list.left_out) || facts.problem || facts.secret_problem) return []
-  const justBegun = Math.min(facts.age_seconds, facts.up_seconds ?? facts.age_seconds) < PATIENCE_SECONDS
-  return [{ ...fault(NOTHING_READ), alarming: !justBegun && !isRunProgressing(facts) }]
+function nothingRead(evidence: Evidence): Problem[] {
+  if (evidence.lists.some((list) => !list.left_out) || evidence.problem || evidence.secret_problem) return []
+  const justBegun = Math.min(evidence.age_seconds, evidence.up_seconds ?? evidence.age_seconds) < PATIENCE_SECONDS
+  return [{ ...fault(NOTHING_READ), alarming: !justBegun && !isRunProgressing(evidence) }]
 }
 
-function stuckRecords(facts: Facts): Problem[] {
+function stuckRecords(evidence: Evidence): Problem[] {
   // A backfill uses up the rate limit, and `sync` reads pending records only after its run.
-  const heldUp = isFilling(facts) || (isRunProgressing(facts) && !facts.worker_alive)
-  const overdue = (seconds: number | null, allowed: number): boolean => (seconds ?? 0) > facts.lag_seconds + allowed
-  const stuck = facts.lists.filter(
+  const heldUp = isFilling(evidence) || (isRunProgressing(evidence) && !evidence.worker_alive)
+  const overdue = (seconds: number | null, allowed: number): boolean => (seconds ?? 0) > evidence.lag_seconds + allowed
+  const stuck = evidence.lists.filter(
     ({ state, trouble }) =>
       !['skipped', 'failing'].includes(state) &&
       (overdue(trouble.failing_seconds, 30) || (!heldUp && overdue(trouble.pending_seconds, PENDING_SECONDS))),
@@ -154,10 +156,10 @@ function stuckRecords(facts: Facts): Problem[] {
   ]
 }
 
-function eventProblems(facts: Facts): Problem[] {
-  const { waiting, oldest_waiting_seconds: waited, nameless } = facts
+function eventProblems(evidence: Evidence): Problem[] {
+  const { waiting, oldest_waiting_seconds: waited, nameless } = evidence
   const texts: string[] = []
-  const moving = facts.queue_idle_seconds !== null && facts.queue_idle_seconds <= QUEUE_IDLE_SECONDS
+  const moving = evidence.queue_idle_seconds !== null && evidence.queue_idle_seconds <= QUEUE_IDLE_SECONDS
   if (waited > (moving ? BURST_SECONDS : PATIENCE_SECONDS)) {
     const remedy = moving
       ? 'The workers are behind; start another if this lasts.'
@@ -168,13 +170,13 @@ function eventProblems(facts: Facts): Problem[] {
   }
   // Once a run has come after them, the mirror no longer depends on the failed events.
   const awaitsRun = (failedAt: Date | null): boolean =>
-    failedAt !== null && facts.lists.some((list) => list.last_success_at && list.last_success_at < failedAt)
-  if (awaitsRun(facts.last_failed_at)) {
+    failedAt !== null && evidence.lists.some((list) => list.last_success_at && list.last_success_at < failedAt)
+  if (awaitsRun(evidence.last_failed_at)) {
     texts.push(
-      `${counted(facts.failed - nameless, 'event')} failed. See \`unitmirror events list --status failed\`, then \`events replay --failed\`.`,
+      `${counted(evidence.failed - nameless, 'event')} failed. See \`unitmirror events list --status failed\`, then \`events replay --failed\`.`,
     )
   }
-  if (awaitsRun(facts.last_nameless_at)) {
+  if (awaitsRun(evidence.last_nameless_at)) {
     texts.push(
       `${counted(nameless, 'event')} had no usable record id, so a change may be missing. The next run picks it up; \`unitmirror sync\` does so now.`,
     )
@@ -182,7 +184,7 @@ function eventProblems(facts: Facts): Problem[] {
   return texts.map((text) => fault(text))
 }
 
-function lateReports({ reports_behind_seconds: seconds, reports_lack_a_list }: Facts): Problem[] {
+function lateReports({ reports_behind_seconds: seconds, reports_lack_a_list }: Evidence): Problem[] {
   if (seconds === null) return []
   const isLate = seconds > PATIENCE_SECONDS
   if (reports_lack_a_list) return [{ ...fault(REPORTS_UNFINISHED), alarming: isLate }]
@@ -205,6 +207,6 @@ const CHECKS = [
 ]
 
 /** A connection is healthy exactly while this finds nothing. */
-export function problemsOf(facts: Facts): Problem[] {
-  return CHECKS.flatMap((check) => check(facts))
+export function problemsOf(evidence: Evidence): Problem[] {
+  return CHECKS.flatMap((check) => check(evidence))
 }

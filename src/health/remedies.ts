@@ -3,9 +3,9 @@ import { authorizeRemedy } from '../connections/tokens.ts'
 import { howToReplace, type SourceKind, variableOf } from '../sources/kind.ts'
 import { vendors } from '../sources/kinds.ts'
 import { ACCESS_REFUSED } from '../sync/fetch/refusals.ts'
-import type { Facts } from './facts.ts'
+import type { Evidence } from './evidence.ts'
 
-type Connection = Pick<Facts, 'id' | 'source' | 'stored'>
+type Connection = Pick<Evidence, 'id' | 'source' | 'stored'>
 
 export const FACTS_REMEDY = 'If this lasts, run `unitmirror migrate`, which finishes the work or says why it cannot.'
 export const REPORTS_UNFINISHED = `The reports' figures are still being worked out from the mirror. ${FACTS_REMEDY}`

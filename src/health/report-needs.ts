@@ -2,7 +2,7 @@ import type { Sql } from '../db/client.ts'
 import type { ReportOptions, Subject } from '../reports/catalogue.ts'
 import { groupBy } from '../support/collections.ts'
 import { ago } from '../support/words.ts'
-import type { ResourceHealth } from './facts.ts'
+import type { ResourceHealth } from './evidence.ts'
 import { REPORTS_UNFINISHED, RUN_REMEDY } from './remedies.ts'
 import { type ConnectionStatus, readStatus } from './status.ts'
 

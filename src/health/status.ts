@@ -1,6 +1,6 @@
 import type { Sql } from '../db/client.ts'
 import { describeLedger } from '../upstream/rate-limit.ts'
-import { type Facts, type ResourceHealth, readFacts } from './facts.ts'
+import { type Evidence, type ResourceHealth, readEvidence } from './evidence.ts'
 import { type Problem, problemsOf } from './problems.ts'
 
 export interface ConnectionStatus {
@@ -12,7 +12,7 @@ export interface ConnectionStatus {
   problems: string[]
   events: { waiting: number; oldest_waiting_seconds: number; failed: number; last_received_at: Date | null }
   budget: { limits: string[]; calls_last_minute: number; calls: number; throttled: number }
-  endpoint: Facts['endpoint']
+  endpoint: Evidence['endpoint']
   needs_authorization: boolean
   resources: ResourceHealth[]
   /** It is unhealthy only because a backfill, which is making progress, has not finished. */
@@ -24,9 +24,10 @@ export interface Verdict {
   problems: Problem[]
 }
 
-function statusOf(facts: Facts): ConnectionStatus {
-  const { id, source, time_zone, waiting, oldest_waiting_seconds, failed, last_received_at, calls, throttled } = facts
-  const problems = problemsOf(facts)
+function statusOf(evidence: Evidence): ConnectionStatus {
+  const { id, source, time_zone, waiting, oldest_waiting_seconds, failed, last_received_at, calls, throttled } =
+    evidence
+  const problems = problemsOf(evidence)
   return {
     id,
     source,
@@ -34,21 +35,21 @@ function statusOf(facts: Facts): ConnectionStatus {
     healthy: problems.length === 0,
     problems: problems.map((problem) => problem.text),
     events: { waiting, oldest_waiting_seconds, failed, last_received_at },
-    budget: { ...describeLedger(facts.ledger ?? {}, facts.now), calls, throttled },
-    endpoint: facts.endpoint,
-    needs_authorization: facts.needs_authorization,
-    resources: facts.lists.map(({ trouble: _, ...resource }) => resource),
+    budget: { ...describeLedger(evidence.ledger ?? {}, evidence.now), calls, throttled },
+    endpoint: evidence.endpoint,
+    needs_authorization: evidence.needs_authorization,
+    resources: evidence.lists.map(({ trouble: _, ...resource }) => resource),
     filling: problems.length > 0 && !problems.some((problem) => problem.alarming),
   }
 }
 
 export async function readStatus(sql: Sql): Promise<ConnectionStatus[]> {
-  return (await readFacts(sql)).map(statusOf)
+  return (await readEvidence(sql)).map(statusOf)
 }
 
 /** The same problems as in the status, with what alerts and `doctor` need to know about each. */
 export async function readVerdicts(sql: Sql): Promise<Verdict[]> {
-  return (await readFacts(sql)).map((facts) => ({ id: facts.id, problems: problemsOf(facts) }))
+  return (await readEvidence(sql)).map((evidence) => ({ id: evidence.id, problems: problemsOf(evidence) }))
 }
 
 export function allHealthy(connections: { problems: unknown[] }[]): boolean {

@@ -9,10 +9,10 @@ import type { Inbox } from '../inbox/group-commit.ts'
 import { badInput } from '../queries/input.ts'
 import { createServices, type Services } from '../queries/services.ts'
 import type { Directory } from '../sources/source.ts'
-import { mountAdmin } from './admin.ts'
 import { mountEventsApi } from './api/events.ts'
 import { mountRecordsApi } from './api/records.ts'
 import { mountReportsApi } from './api/reports.ts'
+import { mountStatusApi } from './api/status.ts'
 import { mountSyncApi } from './api/sync.ts'
 import { routedPath } from './base-path.ts'
 import { explain } from './failures.ts'
@@ -79,7 +79,7 @@ export function createRoutes(context: WebContext): Routes {
   mountUnvalidated(app, oauthCallbackRoute, oauthCallback(context.completeAuthorization))
   mountHealth(app, inbox, log)
   mountMirrorHealth(app, database.pages)
-  mountAdmin(app, database.pages)
+  mountStatusApi(app, database.pages)
   mountMetrics(app, database.pages)
   const services = createServices(database, boss, directory)
   mountReportsApi(app, services)

@@ -4,8 +4,8 @@ import { EVENT_STATUSES, type EventSummary, findEvents, listEvents, replayEvents
 import { type Version, versionsOf } from '../mirror/history.ts'
 import { idOf } from '../mirror/observation.ts'
 import { tryParseJson } from '../support/json.ts'
-import { type Change, changesBetween } from './changes.ts'
 import { connectionKey, requireConnection } from './connections.ts'
+import { changesBetween, type FieldChange } from './field-changes.ts'
 import { notFound, PAGE_SIZE, pageNumber, plainText } from './input.ts'
 import type { Services } from './services.ts'
 
@@ -24,7 +24,7 @@ export interface RecordHistory {
   resource: string
   id: string
   /** Newest first, each with what changed since the one before. */
-  versions: (Version & { changes: Change[] })[]
+  versions: (Version & { changes: FieldChange[] })[]
 }
 
 interface EventDetail extends EventSummary {

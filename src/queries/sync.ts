@@ -20,7 +20,7 @@ export async function requestedRuns(sql: Sql): Promise<string[]> {
   return (await sql<{ id: string }[]>`select id from unitmirror.connections where run_requested`).map((row) => row.id)
 }
 
-export async function syncNow({ sql, boss }: Services, connection: string, full: boolean): Promise<void> {
+export async function requestSync({ sql, boss }: Services, connection: string, full: boolean): Promise<void> {
   await requireConnection(sql, connection)
   await requestRun(sql, connection, full)
   await wake(boss, 'reconcile', { connection })

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { isDeepStrictEqual } from 'node:util'
 import { onTestFinished } from 'vitest'
-import { readFacts } from '../../src/health/facts.ts'
+import { readEvidence } from '../../src/health/evidence.ts'
 import { problemsOf } from '../../src/health/problems.ts'
 import { failure } from './failure.ts'
 import { liveRows } from './mirror-checks.ts'
@@ -15,7 +15,7 @@ export const BOUND_MS = ((300 + 600) * 1000) / SPEED + 5000
 const faster = (seconds) => (seconds === null ? null : seconds * SPEED)
 
 async function isHealthy({ sql }) {
-  const [facts] = await readFacts(sql)
+  const [facts] = await readEvidence(sql)
   facts.oldest_waiting_seconds = faster(facts.oldest_waiting_seconds)
   facts.queue_idle_seconds = faster(facts.queue_idle_seconds)
   for (const { trouble } of facts.lists) trouble.pending_seconds = faster(trouble.pending_seconds)

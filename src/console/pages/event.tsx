@@ -1,6 +1,6 @@
-import type { Change } from '../../queries/changes.ts'
 import { timeZones } from '../../queries/connections.ts'
 import { eventKey, type RecordHistory, readEvent } from '../../queries/events.ts'
+import type { FieldChange } from '../../queries/field-changes.ts'
 import { parseInput } from '../../queries/input.ts'
 import type { Services } from '../../queries/services.ts'
 import { DASH, humanize } from '../../support/display.ts'
@@ -15,7 +15,7 @@ function shown(value: unknown): string {
   return value === undefined || value === null ? DASH : typeof value === 'string' ? value : JSON.stringify(value)
 }
 
-function Changes({ changes }: { changes: Change[] }): Markup {
+function Changes({ changes }: { changes: FieldChange[] }): Markup {
   return (
     <Table label="Changed fields" head={<Heads words={['Field', 'Before', 'After']} />}>
       {changes.map(({ field, before, after }) => (

@@ -1,4 +1,4 @@
-import type { ResourceHealth } from '../../health/facts.ts'
+import type { ResourceHealth } from '../../health/evidence.ts'
 import { DASH, humanize, number } from '../../support/display.ts'
 import { counted, duration } from '../../support/words.ts'
 import type { Run } from '../../sync/reconcile/run-log.ts'

@@ -2,7 +2,7 @@ import { createRoute, z } from '@hono/zod-openapi'
 import { connectionKey, requireConnection } from '../../queries/connections.ts'
 import { wholeNumber } from '../../queries/input.ts'
 import type { Services } from '../../queries/services.ts'
-import { listRuns, syncNow, syncOptions } from '../../queries/sync.ts'
+import { listRuns, requestSync, syncOptions } from '../../queries/sync.ts'
 import { ADMIN_SECURITY, API_REFUSALS, json, type Routes } from '../openapi.ts'
 
 const run = z
@@ -48,7 +48,7 @@ export function mountSyncApi(app: Routes, services: Services): void {
     return c.json({ runs: await listRuns(services.sql, connection, c.req.valid('query').limit) }, 200)
   })
   app.openapi(sync, async (c) => {
-    await syncNow(services, c.req.valid('param').connection, c.req.valid('query').full === 'true')
+    await requestSync(services, c.req.valid('param').connection, c.req.valid('query').full === 'true')
     return c.json({ requested: true as const }, 202)
   })
 }

@@ -27,7 +27,7 @@ export interface ResourceHealth {
   left_out: boolean
 }
 
-export interface ListFacts extends ResourceHealth {
+export interface ListEvidence extends ResourceHealth {
   trouble: {
     /** Why it cannot be read. This may quote the vendor. */
     unreadable: string | null
@@ -43,7 +43,7 @@ export interface ListFacts extends ResourceHealth {
   }
 }
 
-interface ConnectionFacts {
+interface ConnectionEvidence {
   id: string
   source: string
   stored: boolean
@@ -83,10 +83,10 @@ interface ConnectionFacts {
   now: number
 }
 
-export type Facts = ConnectionFacts & Presence & { lists: ListFacts[] }
+export type Evidence = ConnectionEvidence & Presence & { lists: ListEvidence[] }
 
-function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
-  return sql<ConnectionFacts[]>`
+function readConnections(sql: Sql): Promise<ConnectionEvidence[]> {
+  return sql<ConnectionEvidence[]>`
     select c.id, c.source, c.stored, c.time_zone, c.lag_seconds, c.problem, c.secret_problem, c.needs_authorization,
       c.foreign_credentials is not null as other_account, c.holds_earlier_rows,
       current_setting('default_transaction_read_only')::boolean and not pg_is_in_recovery() as read_only,
@@ -131,8 +131,8 @@ function readConnections(sql: Sql): Promise<ConnectionFacts[]> {
     where c.removed_at is null order by c.id`
 }
 
-function readLists(sql: Sql): Promise<(ListFacts & { connection_id: string })[]> {
-  return sql<(ListFacts & { connection_id: string })[]>`
+function readLists(sql: Sql): Promise<(ListEvidence & { connection_id: string })[]> {
+  return sql<(ListEvidence & { connection_id: string })[]>`
     select h.connection_id, h.resource, h.scope, h.state, h.strategy, h.filter, h.records, h.last_success_at, h.last_sweep_at,
       date_part('epoch', h.worst_case_staleness) as worst_case_staleness_seconds,
       date_part('epoch', h.worst_case_deletion_delay) as worst_case_deletion_delay_seconds,
@@ -153,7 +153,7 @@ function readLists(sql: Sql): Promise<(ListFacts & { connection_id: string })[]>
 }
 
 /** One query at a time, so that a look at health takes one database connection. */
-export async function readFacts(sql: Sql): Promise<Facts[]> {
+export async function readEvidence(sql: Sql): Promise<Evidence[]> {
   const lists = groupBy(await readLists(sql), (list) => list.connection_id)
   const connections = await readConnections(sql)
   const presence = await readPresence(sql)

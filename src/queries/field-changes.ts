@@ -1,6 +1,6 @@
 import { isObject } from '../support/json.ts'
 
-export interface Change {
+export interface FieldChange {
   /** A path such as `total.amount` or `line_items.0.quantity`. */
   field: string
   before?: unknown
@@ -12,7 +12,7 @@ function fieldsOf(value: unknown): Map<string, unknown> | undefined {
 }
 
 /** The innermost fields that differ between two versions of a record. */
-export function changesBetween(before: unknown, after: unknown, path: string[] = []): Change[] {
+export function changesBetween(before: unknown, after: unknown, path: string[] = []): FieldChange[] {
   const [old, fresh] = [fieldsOf(before), fieldsOf(after)]
   if (!old || !fresh || Array.isArray(before) !== Array.isArray(after)) {
     return JSON.stringify(before) === JSON.stringify(after) ? [] : [{ field: path.join('.'), before, after }]

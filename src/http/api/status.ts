@@ -1,8 +1,8 @@
 import { createRoute, z } from '@hono/zod-openapi'
-import type { Sql } from '../db/client.ts'
-import { RESOURCE_STATES } from '../health/facts.ts'
-import { allHealthy, readStatus } from '../health/status.ts'
-import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
+import type { Sql } from '../../db/client.ts'
+import { RESOURCE_STATES } from '../../health/evidence.ts'
+import { allHealthy, readStatus } from '../../health/status.ts'
+import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from '../openapi.ts'
 
 const instant = z.iso.datetime().nullable()
 
@@ -67,7 +67,7 @@ const status = createRoute({
   },
 })
 
-export function mountAdmin(app: Routes, sql: Sql): void {
+export function mountStatusApi(app: Routes, sql: Sql): void {
   app.openapi(status, async (c) => {
     const connections = await readStatus(sql)
     return c.json({ healthy: allHealthy(connections), connections }, 200)
