@@ -11,10 +11,10 @@ import type { Roles } from '../db/shares.ts'
 import type { Directory } from '../sources/source.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import { startBoss } from '../sync/jobs/queues.ts'
+import { namesSeconds } from './cron.ts'
 import { definitions } from './definitions.ts'
 import { openDirectory } from './directory.ts'
 import { rebuildAtStart } from './facts.ts'
-import { namesSeconds } from './intervals.ts'
 import type { Lifetime } from './lifetime.ts'
 import type { Settings } from './settings.ts'
 
@@ -42,11 +42,16 @@ export async function useEmbedded({ settings, log, lifetime }: Basics): Promise<
   return embedded
 }
 
+/** The embedded database's own key comes last, so that it still opens what it sealed. */
+export function keysFor(settings: Settings, embedded?: EmbeddedPostgres): string[] {
+  return [...settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])]
+}
+
 export async function openAt(basics: Basics, url: string, embedded?: EmbeddedPostgres): Promise<App> {
   const { log, lifetime, roles } = basics
   const settings = {
     ...basics.settings,
-    encryptionKeys: [...basics.settings.encryptionKeys, ...(embedded ? [embedded.secrets.encryptionKey] : [])],
+    encryptionKeys: keysFor(basics.settings, embedded),
     adminToken: basics.settings.adminToken ?? embedded?.secrets.adminToken,
   }
   const warn = withoutRepeats((message) => log.warn(message))

@@ -1,9 +1,11 @@
 import { Hono } from 'hono'
+import { connectionKey } from '../queries/connections.ts'
 import { eventKey, replayEvent, replayFailed } from '../queries/events.ts'
 import { parseInput } from '../queries/input.ts'
-import { chooseReport, csvDownload, reportInput, reportKey, xlsxDownload } from '../queries/reports.ts'
+import { csvDownload, xlsxDownload } from '../queries/report-downloads.ts'
+import { chooseReport, reportInput, reportKey } from '../queries/reports.ts'
 import type { Services } from '../queries/services.ts'
-import { connectionKey, syncNow } from '../queries/sync.ts'
+import { requestSync } from '../queries/sync.ts'
 import { eventPath } from './links.ts'
 import { customerPage } from './pages/customer.tsx'
 import { eventPage } from './pages/event.tsx'
@@ -33,7 +35,7 @@ export function consolePages(services: Services): Hono<ConsoleEnv> {
   app.get('/units/:connection/:id', (c) => unitPage(c, services))
   app.get('/sync', (c) => syncPage(c, services))
   app.post('/sync/:connection', async (c) => {
-    await syncNow(services, parseInput(connectionKey, c.req.param()).connection, false)
+    await requestSync(services, parseInput(connectionKey, c.req.param()).connection, false)
     return c.redirect('/sync', 303)
   })
   app.post('/sync/:connection/replay-failed', async (c) => {

@@ -1,12 +1,12 @@
-import type { Change } from '../../queries/changes.ts'
+import { timeZones } from '../../queries/connections.ts'
 import { eventKey, type RecordHistory, readEvent } from '../../queries/events.ts'
+import type { FieldChange } from '../../queries/field-changes.ts'
 import { parseInput } from '../../queries/input.ts'
 import type { Services } from '../../queries/services.ts'
-import { timeZones } from '../../queries/sync.ts'
 import { DASH, humanize } from '../../support/display.ts'
 import { counted } from '../../support/words.ts'
 import { eventPath, link } from '../links.ts'
-import { Badge, Card, Empty, Heading, Notice, Prose, Table, When } from '../parts/blocks.tsx'
+import { Badge, Card, Empty, Heading, Heads, Notice, Prose, Table, When } from '../parts/blocks.tsx'
 import { Action, type Markup, type PageContext, render } from '../parts/layout.tsx'
 
 const MOST_VERSIONS = 50
@@ -15,9 +15,9 @@ function shown(value: unknown): string {
   return value === undefined || value === null ? DASH : typeof value === 'string' ? value : JSON.stringify(value)
 }
 
-function Changes({ changes }: { changes: Change[] }): Markup {
+function Changes({ changes }: { changes: FieldChange[] }): Markup {
   return (
-    <Table label="Changed fields" head={['Field', 'Before', 'After'].map((label) => <th>{label}</th>)}>
+    <Table label="Changed fields" head={<Heads words={['Field', 'Before', 'After']} />}>
       {changes.map(({ field, before, after }) => (
         <tr class="change">
           <td>{field}</td>

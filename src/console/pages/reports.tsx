@@ -1,11 +1,11 @@
 import { z } from 'zod'
-import { readStatus } from '../../health/status.ts'
-import { untilClosed } from '../../queries/download.ts'
+import { narrowedTo, readStatus } from '../../health/status.ts'
 import { PAGE_SIZE, parseInput } from '../../queries/input.ts'
 import { REPORT_CHARTS } from '../../queries/report-charts.ts'
 import { type ChosenReport, chooseReport, pagedReportInput, pageOfReport, reportKey } from '../../queries/reports.ts'
 import type { Services } from '../../queries/services.ts'
 import { chooseShortlist } from '../../queries/shortlists.ts'
+import { untilClosed } from '../../queries/streaming.ts'
 import { findReport, REPORTS } from '../../reports/catalogue.ts'
 import { type Row, rowsOf } from '../../reports/describe.ts'
 import { monthEnd, todayIn } from '../../support/dates.ts'
@@ -72,7 +72,7 @@ export async function reportPage(c: PageContext, services: Services): Promise<Re
   const { future } = parseInput(futureInput, c.req.query())
   const { from, to, ...kept } = input
   const all = await readStatus(services.sql)
-  const statuses = all.filter(({ id }) => id === (input.connection ?? id))
+  const statuses = narrowedTo(all, input.connection)
   const today = todayIn(statuses.map((status) => status.time_zone))
   const present = monthEnd(today.latest)
   const stopsAtPresent = findReport(name)?.period === 'month' && !future && (from ?? present) <= present

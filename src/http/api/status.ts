@@ -1,7 +1,8 @@
 import { createRoute, z } from '@hono/zod-openapi'
-import type { Sql } from '../db/client.ts'
-import { allHealthy, readStatus } from '../health/status.ts'
-import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from './openapi.ts'
+import type { Sql } from '../../db/client.ts'
+import { RESOURCE_STATES } from '../../health/evidence.ts'
+import { allHealthy, readStatus } from '../../health/status.ts'
+import { ADMIN_REFUSALS, ADMIN_SECURITY, json, type Routes, refusal } from '../openapi.ts'
 
 const instant = z.iso.datetime().nullable()
 
@@ -9,7 +10,7 @@ const resourceHealth = z
   .object({
     resource: z.string(),
     scope: z.string().nullable().describe('The facility, where the vendor keeps a list for each.'),
-    state: z.enum(['fresh', 'stale', 'backfilling', 'failing', 'skipped']),
+    state: z.enum(RESOURCE_STATES),
     strategy: z.string().describe('How changes are found: filter, sort, rolling, whole or nested.'),
     filter: z.string().nullable(),
     records: z.int().nullable(),
@@ -66,7 +67,7 @@ const status = createRoute({
   },
 })
 
-export function mountAdmin(app: Routes, sql: Sql): void {
+export function mountStatusApi(app: Routes, sql: Sql): void {
   app.openapi(status, async (c) => {
     const connections = await readStatus(sql)
     return c.json({ healthy: allHealthy(connections), connections }, 200)
