@@ -5,7 +5,8 @@ import type { Content } from './content.ts'
 import { findDrift } from './drift.ts'
 import { type PastVersion, reviseHistory, storePastVersions } from './past-versions.ts'
 import { type Row, rowOf } from './rows.ts'
-import { childValues, execute, recordValues, statementsFor } from './statements.ts'
+import { childValues, execute, recordValues } from './statements.ts'
+import { statementsFor } from './write-statements.ts'
 
 /** One write's transaction, for one resource. */
 export interface Target {
