@@ -1,5 +1,6 @@
 import type { PendingQuery, Row } from 'postgres'
 import { NOW_MS, onlyRow, type Queryable, type Sql, type Transaction } from '../db/client.ts'
+import { type ListKey, ofList } from './list-key.ts'
 import { takeTurn } from './states.ts'
 
 /** The records of one list that are waiting to be read. */
@@ -17,12 +18,6 @@ export interface PendingGroup {
   /** When all that wait for a second read will be ready. */
   doubtsDueMs: number | null
   now: number
-}
-
-export interface ListKey {
-  connectionId: string
-  resource: string
-  scope: string
 }
 
 const BURST = 50
@@ -61,6 +56,12 @@ export interface Pending {
   vendorMs: number | null
 }
 
+/** The condition for a list's records that were ready by the cutoff, or for those of them in `ids`. */
+function readyBy(sql: Queryable, list: ListKey, cutoffMs: number, ids?: string[]): PendingQuery<Row[]> {
+  return sql`${ofList(sql, list)} and pending_since_ms <= ${cutoffMs} and coalesce(retry_ms, 0) <= ${cutoffMs}
+    ${ids ? sql`and id = any(${ids}::text[])` : sql``}`
+}
+
 /** The records that were pending by `cutoffMs`. */
 export async function pendingIds(
   sql: Queryable,
@@ -72,9 +73,7 @@ export async function pendingIds(
     select id, parent_id as "parentId", count(*) over ()::int as count, min(vendor_ms) over () as "vendorMs",
       bool_or(doubt is not null or refused is not null) over () as doubted,
       bool_or((doubt->>'claim' = 'gone') is true) over () as missed
-    from unitmirror.record_states
-    where connection_id = ${list.connectionId} and resource = ${list.resource} and scope = ${list.scope}
-      and pending_since_ms <= ${cutoffMs} and coalesce(retry_ms, 0) <= ${cutoffMs}
+    from unitmirror.record_states where ${readyBy(sql, list, cutoffMs)}
     order by marked_ms desc limit ${limit}`
   return rows[0] && { ...rows[0], ids: rows.map((row) => row.id) }
 }
@@ -87,13 +86,6 @@ function inTurn(
   return sql.begin(async (tx) => change(tx, await takeTurn(tx, connectionId)))
 }
 
-/** The given records, or without `ids`, all of the list's that were ready by the cutoff. */
-function those(tx: Transaction, list: ListKey, cutoffMs: number, ids?: string[]): PendingQuery<Row[]> {
-  return tx`connection_id = ${list.connectionId} and resource = ${list.resource} and scope = ${list.scope}
-    and pending_since_ms <= ${cutoffMs} and coalesce(retry_ms, 0) <= ${cutoffMs}
-    ${ids ? tx`and id = any(${ids}::text[])` : tx``}`
-}
-
 /** Lets other records go ahead of those whose read has failed. */
 export async function postpone(sql: Sql, list: ListKey, cutoffMs: number, ids?: string[]): Promise<void> {
   await inTurn(
@@ -102,7 +94,7 @@ export async function postpone(sql: Sql, list: ListKey, cutoffMs: number, ids?: 
     (tx, now) => tx`
     update unitmirror.record_states
     set failures = failures + 1, retry_ms = ${now}::float8 + least(${MAX_RETRY_MS}, 1000 * 2 ^ least(failures, 20))
-    where ${those(tx, list, cutoffMs, ids)}`,
+    where ${readyBy(tx, list, cutoffMs, ids)}`,
   )
 }
 
@@ -155,6 +147,6 @@ export async function abandon(sql: Sql, list: ListKey, cutoffMs: number, ids?: s
     update unitmirror.record_states set pending_since_ms = null, marked_ms = null, retry_ms = null,
       -- A record that never had a row and is no longer listed leaves nothing to report.
       refused = case when hash is not null then refused end
-    where ${those(tx, list, cutoffMs, ids)}`,
+    where ${readyBy(tx, list, cutoffMs, ids)}`,
   )
 }

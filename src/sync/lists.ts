@@ -1,6 +1,6 @@
 import { onlyRow, type Queryable } from '../db/client.ts'
 import type { lists } from '../db/schema/sync.ts'
-import type { ListKey } from '../mirror/pending.ts'
+import { type ListKey, ofList } from '../mirror/list-key.ts'
 import type { Resource } from '../sources/resource.ts'
 import type { Walk } from './fetch/paging.ts'
 import type { PullProgress } from './pull/plan.ts'
@@ -73,9 +73,9 @@ type Stored = Abilities & Position & Health & { pull: PullProgress | null }
 const COLUMN_NAMES: Record<string, string> = { checkpoint: 'pass', no_single_read: 'show_missing' }
 
 export async function openList({ sql, connection }: Session, resource: Resource, scope: string): Promise<List> {
+  const key = { connectionId: connection.id, resource: resource.name, scope }
   const load = (): Promise<Stored[]> => sql<Stored[]>`
-    select *, pass as checkpoint, show_missing as no_single_read from unitmirror.lists
-    where connection_id = ${connection.id} and resource = ${resource.name} and scope = ${scope}`
+    select *, pass as checkpoint, show_missing as no_single_read from unitmirror.lists where ${ofList(sql, key)}`
   let rows = await load()
   if (rows.length === 0) {
     await sql`insert into unitmirror.lists (connection_id, resource, scope, strategy, reread_seconds)
@@ -85,7 +85,6 @@ export async function openList({ sql, connection }: Session, resource: Resource,
     rows = await load()
   }
   const row = onlyRow(rows)
-  const key = { connectionId: connection.id, resource: resource.name, scope }
   return { key, resource, scope, abilities: row, position: row, health: row, pull: row.pull ?? {} }
 }
 
@@ -97,10 +96,10 @@ export async function* eachList(session: Session): AsyncGenerator<List> {
 }
 
 /** Writes only the given columns, so that a pull and a run can work on one list at once. */
-async function save(sql: Queryable, { connectionId, resource, scope }: ListKey, patch: Partial<Stored>): Promise<void> {
+async function save(sql: Queryable, key: ListKey, patch: Partial<Stored>): Promise<void> {
   const columns = Object.entries(patch).map(([name, value]) => [COLUMN_NAMES[name] ?? name, value])
   await sql`update unitmirror.lists set ${sql(Object.fromEntries(columns) as Record<string, null>)}
-    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+    where ${ofList(sql, key)}`
 }
 
 export function saveAbilities(sql: Queryable, list: List, patch: Partial<Abilities>): Promise<void> {

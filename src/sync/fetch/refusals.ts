@@ -1,3 +1,4 @@
+import { ofList } from '../../mirror/list-key.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { Page, SecondListing } from '../../sources/source.ts'
 import { isRefusal, type Refusal, UpstreamError } from '../../upstream/errors.ts'
@@ -33,10 +34,9 @@ export function reasonToSkipList(session: Session, list: List, error: unknown): 
 
 /** Merges, since a pull and a run may each be noting something. */
 async function saveRefusedSince({ sql }: Session, list: List, ability: Ability, sinceMs: number | null): Promise<void> {
-  const { connectionId, resource, scope } = list.key
   list.abilities = { ...list.abilities, worked: { ...list.abilities.worked, [ability]: sinceMs } }
   await sql`update unitmirror.lists set worked = worked || jsonb_build_object(${ability}::text, ${sinceMs}::float8)
-    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+    where ${ofList(sql, list.key)}`
 }
 
 export async function noteWorking(session: Session, list: List, ability: Ability): Promise<void> {

@@ -1,4 +1,5 @@
 import { databaseNow } from '../../db/client.ts'
+import { ofList } from '../../mirror/list-key.ts'
 import { abandon } from '../../mirror/pending.ts'
 import { eachList, type List, openList, saveHealth, savePosition } from '../lists.ts'
 import type { Session } from '../session.ts'
@@ -11,13 +12,12 @@ const START_AGAIN = { cursor: null, walk: null, checkpoint: null, sweep_due: tru
 
 /** The list counts as never read from now on, so that no figure rests on its ageing rows. */
 async function leaveOut({ sql }: Session, list: Pick<List, 'key'>, reason: string): Promise<void> {
-  const { connectionId, resource, scope } = list.key
   await abandon(sql, list.key, await databaseNow(sql))
   await sql`update unitmirror.lists
     set left_out = true, skipped = ${reason}, due = false, sweep_due = false, problem = null, last_success_at = null,
       first_success_at = coalesce(first_success_at, case when last_success_at is not null then timestamptz 'epoch' end),
       walk = null, swept_from_ms = null, held_deletions = 0, shortfall = 0, absences = null
-    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+    where ${ofList(sql, list.key)}`
 }
 
 /** `status` runs without the settings, so each run writes down which lists they leave out. */

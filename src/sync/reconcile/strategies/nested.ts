@@ -1,5 +1,5 @@
-import type { PendingQuery, Row } from 'postgres'
-import { databaseNow, onlyRow, type Sql } from '../../../db/client.ts'
+import { databaseNow, onlyRow } from '../../../db/client.ts'
+import { ofList } from '../../../mirror/list-key.ts'
 import { clamp } from '../../../support/collections.ts'
 import { isRefusal } from '../../../upstream/errors.ts'
 import { readNested } from '../../fetch/nested.ts'
@@ -11,14 +11,10 @@ const RUNS_PER_CYCLE = 96
 const MAX_SHARE = 50
 const FAILURES_BEFORE_STOPPING = 3
 
-function ownLists(sql: Sql, { key }: List): PendingQuery<Row[]> {
-  return sql`connection_id = ${key.connectionId} and resource = ${key.resource} and scope = ${key.scope}`
-}
-
 /** Reads every nested list that is due. One that fails goes to the back and does not stop the others. */
 export async function readDueNested(session: Session, list: List): Promise<void> {
   const { sql } = session
-  const own = ownLists(sql, list)
+  const own = ofList(sql, list.key)
   const failed = new Map<string, unknown>()
   while (failed.size < FAILURES_BEFORE_STOPPING) {
     yieldIfDue(session)
@@ -44,7 +40,7 @@ export async function readDueNested(session: Session, list: List): Promise<void>
 export async function nested(task: Task): Promise<Progress> {
   const { session, list } = task
   const { sql } = session
-  const own = ownLists(sql, list)
+  const own = ofList(sql, list.key)
   const beganAt = new Date(await databaseNow(sql))
   const { parents } = onlyRow(
     await sql<{ parents: number }[]>`select count(*)::int as parents from unitmirror.nested_lists where ${own}`,
