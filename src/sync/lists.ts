@@ -113,8 +113,10 @@ export function savePosition(sql: Queryable, list: List, patch: Partial<Position
 }
 
 /** Call just before a list first counts as read. What is listed under it was read in full only for the parents then known. */
-export async function noteFirstSuccess({ sql, connection }: Session, { key }: List): Promise<void> {
-  const under = connection.resources.filter(({ parent }) => parent?.resource === key.resource).map(({ name }) => name)
+export async function noteFirstSuccess(session: Session, list: List): Promise<void> {
+  const { sql } = session
+  const { key } = list
+  const under = nestedUnder(session, list).map(({ name }) => name)
   const own = sql`connection_id = ${key.connectionId} and scope = ${key.scope}`
   await sql`update unitmirror.lists set first_success_at = coalesce(first_success_at, now())
     where ${own} and resource = ${key.resource}`
@@ -136,14 +138,23 @@ export function canReadSingly({ resource, abilities }: List): boolean {
   return !resource.listOnly && !abilities.no_single_read
 }
 
+export function resourceNamed({ connection }: Session, name: string | undefined): Resource | undefined {
+  return connection.resources.find((resource) => resource.name === name)
+}
+
+/** The resources that are declared to be listed under this list's records. */
+export function nestedUnder({ connection }: Session, { resource }: List): Resource[] {
+  return connection.resources.filter(({ parent }) => parent?.resource === resource.name)
+}
+
 /** What the list has to be asked for under, whether it is declared so or the API has turned out to want that. */
 export function listedUnder({ resource, abilities }: List): Resource['parent'] {
   return resource.parent ?? (abilities.strategy === 'nested' ? resource.parentIfRequired : undefined)
 }
 
 /** The resource whose plain list stands for this one: itself, or for a nested list, its parent. */
-export function listedAs({ connection }: Session, list: List): Resource {
-  return connection.resources.find(({ name }) => name === listedUnder(list)?.resource) ?? list.resource
+export function listedAs(session: Session, list: List): Resource {
+  return resourceNamed(session, listedUnder(list)?.resource) ?? list.resource
 }
 
 export function pageSize(session: Session, list: List): number {

@@ -1,6 +1,6 @@
 import type { Resource } from '../../sources/resource.ts'
 import { isRefusal } from '../../upstream/errors.ts'
-import { type List, saveAbilities } from '../lists.ts'
+import { type List, nestedUnder, saveAbilities } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 import { noteRefusal, noteWorking } from './refusals.ts'
 
@@ -54,7 +54,5 @@ export function relatedExpansions({ connection }: Session, { expand = [], relati
 
 /** The one expansion that walks ask for: a nested list, which would otherwise cost a call per record. */
 export function nestedExpansions(session: Session, list: List): string[] {
-  return session.connection.resources.flatMap(({ parent }) =>
-    parent?.resource === list.resource.name && parent.field ? [parent.field] : [],
-  )
+  return nestedUnder(session, list).flatMap(({ parent }) => parent?.field || [])
 }

@@ -4,7 +4,7 @@ import { idOf, type Observation } from '../../mirror/observation.ts'
 import { execute, ownRows, tableOf } from '../../mirror/statements.ts'
 import type { Resource } from '../../sources/resource.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
-import type { List } from '../lists.ts'
+import { type List, nestedUnder } from '../lists.ts'
 import type { Session } from '../session.ts'
 
 /** For one nested resource: the parents whose whole list is known, and the ids in those lists. */
@@ -12,10 +12,6 @@ export interface WholeLists {
   resource: Resource
   parentIds: string[]
   ids: string[]
-}
-
-function nestedUnder(session: Session, { resource }: List): Resource[] {
-  return session.connection.resources.filter(({ parent }) => parent?.resource === resource.name)
 }
 
 /** The nested lists that came along, fully expanded, inside the parents just read. */

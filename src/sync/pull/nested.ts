@@ -1,7 +1,7 @@
 import { isRefusal } from '../../upstream/errors.ts'
 import { requireOwnAccount } from '../fetch/account.ts'
 import { readNested } from '../fetch/nested.ts'
-import { openList } from '../lists.ts'
+import { openList, resourceNamed } from '../lists.ts'
 import type { Session } from '../session.ts'
 
 /** Reads the nested list of one parent that an event has changed. Returns whether there was one. */
@@ -10,7 +10,7 @@ export async function pullNested(session: Session): Promise<boolean> {
   const [next] = await sql<{ resource: string; scope: string; parent_id: string }[]>`
     select resource, scope, parent_id from unitmirror.nested_lists
     where connection_id = ${connection.id} and due_ms is not null and urgent order by due_ms desc limit 1`
-  const resource = connection.resources.find(({ name }) => name === next?.resource)
+  const resource = resourceNamed(session, next?.resource)
   if (!next || !resource) return false
   await requireOwnAccount(session)
   try {

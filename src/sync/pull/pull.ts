@@ -2,7 +2,7 @@ import { abandon, markRechecks, type PendingGroup, pendingGroups, postpone } fro
 import { UpstreamError } from '../../upstream/errors.ts'
 import { requireOwnAccount } from '../fetch/account.ts'
 import { hasBeenRead, reasonToSkipList } from '../fetch/refusals.ts'
-import { canReadSingly, type List, openList, saveHealth, savePull } from '../lists.ts'
+import { canReadSingly, type List, openList, resourceNamed, saveHealth, savePull } from '../lists.ts'
 import { requestRun } from '../reconcile/run-log.ts'
 import { type Session, yieldIfDue } from '../session.ts'
 import { advanceBatch } from './batch.ts'
@@ -57,7 +57,7 @@ export async function pull(session: Session, atOnce: boolean): Promise<number | 
     const ready: { list: List; group: PendingGroup; served: number }[] = []
     const waits = [await markRechecks(session.sql, session.connection.id)].filter((wait) => wait !== undefined)
     for (const group of await pendingGroups(session.sql, session.connection.id)) {
-      const resource = session.connection.resources.find(({ name }) => name === group.resource)
+      const resource = resourceNamed(session, group.resource)
       if (!resource) continue
       if (group.nextRetryMs !== null) waits.push(group.nextRetryMs - group.now)
       if (group.ready === 0) continue

@@ -1,7 +1,7 @@
 import { databaseNow } from '../../db/client.ts'
 import { ofList } from '../../mirror/list-key.ts'
 import { abandon } from '../../mirror/pending.ts'
-import { eachList, type List, openList, saveHealth, savePosition } from '../lists.ts'
+import { eachList, type List, openList, resourceNamed, saveHealth, savePosition } from '../lists.ts'
 import type { Session } from '../session.ts'
 
 const SKIPPED = "It is left out on purpose by the connection's SKIP setting, so its rows are not kept up to date."
@@ -41,9 +41,9 @@ export async function retireOthers(session: Session, lists: List[]): Promise<voi
 }
 
 async function takeBack(session: Session, list: List): Promise<void> {
-  const { sql, connection } = session
+  const { sql } = session
   // Only its parent's sweep makes every part of a nested list due.
-  const parent = connection.resources.find(({ name }) => name === list.resource.parent?.resource)
+  const parent = resourceNamed(session, list.resource.parent?.resource)
   if (parent) await savePosition(sql, await openList(session, parent, list.scope), START_AGAIN)
   await savePosition(sql, list, START_AGAIN)
   await saveHealth(sql, list, { left_out: false, skipped: null, due: true })

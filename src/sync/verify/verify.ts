@@ -11,7 +11,7 @@ import { parentsOf } from '../fetch/parents.ts'
 import { fetchOne, fetchPage, type PageRequest } from '../fetch/read.ts'
 import { reasonToSkipList } from '../fetch/refusals.ts'
 import { observeRead } from '../fetch/store.ts'
-import { canReadSingly, deletionsAreHeld, eachList, type List, listedUnder } from '../lists.ts'
+import { canReadSingly, deletionsAreHeld, eachList, type List, listedUnder, resourceNamed } from '../lists.ts'
 import { followLists, restOfWalk } from '../progress/forecast.ts'
 import { isImplausible } from '../reconcile/deletions.ts'
 import type { Session } from '../session.ts'
@@ -105,7 +105,7 @@ async function parentsToCompare(comparison: Comparison, list: List): Promise<str
   const { session, result } = comparison
   if (list.resource.parentIfRequired)
     return (await parentsOf(session, list)).flatMap(({ id, deleted }) => (deleted ? [] : id))
-  const parent = session.connection.resources.find(({ name }) => name === list.resource.parent?.resource)
+  const parent = resourceNamed(session, list.resource.parent?.resource)
   const listedParents = setOf(comparison.listed, parent?.name ?? '')
   const embedded = setOf(comparison.embeddedIn, list.resource.name)
   const unreadable = [...result.skipped, ...result.incomplete].some(({ resource }) => resource === parent?.name)
