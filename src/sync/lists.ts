@@ -164,9 +164,3 @@ export function pageSize(session: Session, list: List): number {
 export function pageCount(session: Session, list: List, total = list.position.total): number {
   return Math.max(1, Math.ceil((total ?? 0) / pageSize(session, list)))
 }
-
-/** A sweep has found more records missing than an operator would delete, and awaits a person's word. */
-export async function deletionsAreHeld({ sql, connection }: Session): Promise<boolean> {
-  const held = await sql`select from unitmirror.lists where connection_id = ${connection.id} and held_deletions > 0`
-  return held.length > 0
-}

@@ -56,11 +56,6 @@ export async function queryUnlisted(session: Session, list: List, time: ReadTime
   await markForReading(session, list, resource, openIds, time)
 }
 
-/** More than an operator would delete in the ordinary way. */
-export function isImplausible(absent: number, held: number): boolean {
-  return (absent >= 5 && absent >= held / 2) || (absent >= 25 && absent > held / 5)
-}
-
 /** With no single read to ask, a second complete walk, a little later, has to agree that the records are absent. */
 async function deleteByWalk(session: Session, list: List, sweptFromMs: number): Promise<number> {
   const tooSoonByMs = sweptFromMs + SECOND_READ_AFTER_MS - (await databaseNow(session.sql))
@@ -108,34 +103,6 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
     if (from !== null) swept.push({ list, absence: await absentFrom(session, list, from) })
   }
   return swept
-}
-
-/** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
-function newlyAbsent({ list, absence }: Swept): number {
-  if (list.resource.deletedInBulk) return 0
-  return Math.max(0, absence.ids.length - absence.justAnnounced - list.health.unlisted)
-}
-
-/** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
-export async function holdIfImplausible(session: Session, swept: Swept[]): Promise<string | undefined> {
-  const suspect = swept.filter(({ list, absence }) => isImplausible(newlyAbsent({ list, absence }), absence.held))
-  const absent = swept.reduce((sum, each) => sum + newlyAbsent(each), 0)
-  const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
-  // The other account's rows dilute the share by the next sweep, so a hold lasts until most of the absent are back.
-  const heldBefore = swept.reduce((sum, { list }) => sum + list.health.held_deletions, 0)
-  const stillHeld = heldBefore > 0 && absent > heldBefore / 2
-  if (suspect.length === 0 && !isImplausible(absent, held) && !stillHeld) return undefined
-  for (const { list, absence } of swept) {
-    await saveHealth(session.sql, list, { held_deletions: newlyAbsent({ list, absence }) })
-    await savePosition(session.sql, list, { swept_from_ms: null })
-  }
-  const shares = (suspect.length > 0 ? suspect : swept.filter(({ absence }) => absence.ids.length > 0)).map(
-    ({ list, absence }) => `${absence.ids.length} of ${absence.held} ${list.resource.name}`,
-  )
-  return (
-    `The API no longer lists ${shares.join(', ')}, so nothing was deleted. Check that the credentials are this ` +
-    `operator's. If the records are really gone, run \`unitmirror sync ${session.connection.id} --full --allow-mass-delete\`.`
-  )
 }
 
 /** Turns candidates into tombstones, each only on the vendor's word. */
