@@ -24,8 +24,8 @@ interface Waiter {
 const MAX_BATCH_EVENTS = 200
 const MAX_BATCH_BYTES = 8 * 1024 * 1024
 const MAX_WAITING = 5000
-/** A sender has given up by then, and will deliver the event again. */
-const PATIENCE_SECONDS = 8
+/** Half of a sender's patience, which leaves the rest for the commit. It will deliver a refused event again. */
+const MAX_WAIT_MS = 4000
 
 /** Requests that wait at the same moment share one insert and one commit. There is no timer: one is always in flight. */
 export function createInbox(sql: Sql, boss: PgBoss, handover?: Handover): Inbox {
@@ -57,7 +57,7 @@ export function createInbox(sql: Sql, boss: PgBoss, handover?: Handover): Inbox 
   }
 
   function nextBatch(): Waiter[] {
-    const oldest = Date.now() - PATIENCE_SECONDS * 500
+    const oldest = Date.now() - MAX_WAIT_MS
     const expired = waiting.filter((waiter) => waiter.since < oldest)
     for (const waiter of expired) waiter.reject(new Failure('The database is too slow'))
     waiting = waiting.slice(expired.length)

@@ -1,4 +1,3 @@
-import { databaseNow } from '../../db/client.ts'
 import { idOf } from '../../mirror/observation.ts'
 import { isRefusal, UpstreamError } from '../../upstream/errors.ts'
 import { type List, listedAs, listedUnder } from '../lists.ts'
@@ -6,7 +5,7 @@ import type { Session } from '../session.ts'
 import { absentFromNested, markNestedRead } from './nested-state.ts'
 import { describeShortfall } from './paging.ts'
 import { unlessRefused } from './refusals.ts'
-import { markForReading, readStamp, store } from './store.ts'
+import { markForReading, readStamp, store, timeNow } from './store.ts'
 import { walkList } from './walk.ts'
 
 async function isParentDeleted({ sql, connection }: Session, list: List, parentId: string): Promise<boolean> {
@@ -17,7 +16,7 @@ async function isParentDeleted({ sql, connection }: Session, list: List, parentI
 
 /** Reads the list under one parent, and acts on what is no longer in it. */
 export async function readNested(session: Session, list: List, parentId: string, firstCopy = false): Promise<void> {
-  const time = { beganMs: await databaseNow(session.sql), vendorMs: null }
+  const time = await timeNow(session)
   const parentIsDeleted = await isParentDeleted(session, list, parentId)
   const ids: string[] = []
   const walk = async (): Promise<void> => {

@@ -84,7 +84,7 @@ function nextLap(walk: Walk, anySize: boolean): Walk {
   return { ...walk, lap: Math.max(2, lap), idleLaps: walk.idleLaps + 1, next: { page: 1, size } }
 }
 
-function counted(walk: Walk, page: Sighted): Walk {
+function withPageCounted(walk: Walk, page: Sighted): Walk {
   const { next } = walk
   const reached = (next.page - 1) * page.size + page.rows
   const endOfHead = !page.more && walk.lap !== 1 ? reached : walk.expected
@@ -104,7 +104,7 @@ function counted(walk: Walk, page: Sighted): Walk {
 
 /** The walk after one more page. `anySize` says that pages can be asked for by number, in any size. */
 export function advance(before: Walk, page: Sighted, anySize: boolean): Walk {
-  const walk = counted(before, page)
+  const walk = withPageCounted(before, page)
   const { next } = walk
   if (walk.lap === 0) {
     const shrunkBy = walk.shrinkage - before.shrinkage

@@ -1,4 +1,4 @@
-import type { Transaction } from '../../db/client.ts'
+import { databaseNow, type Transaction } from '../../db/client.ts'
 import { type Change, wasDeleted, wasRewritten } from '../../mirror/changes.ts'
 import { type Observation, observe, type Stamp } from '../../mirror/observation.ts'
 import { write } from '../../mirror/write.ts'
@@ -19,6 +19,11 @@ export interface StoreOptions {
 
 export function readStamp(time: ReadTime, source: Stamp['source'] = 'list'): Stamp {
   return { source, vendorMs: time.vendorMs, observedMs: time.beganMs }
+}
+
+/** For what is concluded without an answer of its own, and so has no time on the vendor's clock. */
+export async function timeNow({ sql }: Session): Promise<ReadTime> {
+  return { beganMs: await databaseNow(sql), vendorMs: null }
 }
 
 export function gone({ resource, scope }: List, id: string, stamp: Stamp, corroborated: boolean): Observation {

@@ -6,7 +6,7 @@ import { groupBy } from '../../support/collections.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import { requireAnswering } from '../fetch/account.ts'
 import { readOne } from '../fetch/read.ts'
-import { gone, markForReading, readStamp, store } from '../fetch/store.ts'
+import { gone, markForReading, readStamp, store, timeNow } from '../fetch/store.ts'
 import { walkList } from '../fetch/walk.ts'
 import { canReadSingly, type List, openList, saveHealth, savePosition } from '../lists.ts'
 import { type Session, unbroken, yieldIfDue } from '../session.ts'
@@ -136,7 +136,7 @@ export async function deleteOrphans(session: Session): Promise<void> {
     )
     for (const [scope, rows] of groupBy(orphans, (row) => row.scope)) {
       const list = await openList(session, resource, scope)
-      const time = { beganMs: await databaseNow(sql), vendorMs: null }
+      const time = await timeNow(session)
       await store(
         session,
         list,

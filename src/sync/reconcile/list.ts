@@ -58,7 +58,7 @@ async function fallBack(session: Session, list: List, cursor: Date, newestOnly: 
 }
 
 /** Finds what has changed since the cursor, by the cheapest strategy that works. */
-async function catchUp(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Progress> {
+async function readChanges(session: Session, list: List, cursor: Date, newestOnly: boolean): Promise<Progress> {
   const { strategy, filter } = list.abilities
   const task = taskFor(session, list)
   const rereadDue = list.resource.rereadHourly && Date.now() - Number(list.position.last_whole_at) > REREAD_MS
@@ -113,7 +113,7 @@ async function reconcilePlain(session: Session, list: List, run: RunScope): Prom
   if (cursor && !doneInThisRun()) {
     // After a backfill that an earlier run began, this fetches what has changed behind it.
     if (readsAll) await probe(session, list)
-    await saveProgress(session, list, await catchUp(session, list, cursor, readsAll))
+    await saveProgress(session, list, await readChanges(session, list, cursor, readsAll))
   }
   await probe(session, list)
 }

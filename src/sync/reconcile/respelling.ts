@@ -1,13 +1,12 @@
-import { databaseNow } from '../../db/client.ts'
 import { moveScope } from '../../mirror/move-scope.ts'
-import { gone, readStamp, store } from '../fetch/store.ts'
+import { gone, readStamp, store, timeNow } from '../fetch/store.ts'
 import { openList } from '../lists.ts'
 import type { Session } from '../session.ts'
 
 /** A facility's own record has the scope for its id, so the next read brings it anew. */
 async function deleteOwnRecord(session: Session, scope: string): Promise<void> {
   const { sql, connection } = session
-  const time = { beganMs: await databaseNow(sql), vendorMs: null }
+  const time = await timeNow(session)
   for (const resource of connection.resources) {
     const live = await sql`select from unitmirror.record_states
       where id = ${scope} and resource = ${resource.name} and connection_id = ${connection.id} and not deleted`
