@@ -80,10 +80,7 @@ export function retireConnection(sql: Sql, id: string): Promise<void> {
 }
 
 export async function loadGrantedScopes(sql: Queryable, id: string): Promise<string[] | undefined> {
-  const [row] = await sql<
-    { scopes: string[] | null }[]
-  >`select granted_scopes as scopes from unitmirror.connections where id = ${id}`
-  return row?.scopes ?? undefined
+  return (await findConnection(sql, id))?.granted_scopes ?? undefined
 }
 
 export async function saveGrantedScopes(sql: Queryable, id: string, scopes: string[]): Promise<void> {

@@ -4,6 +4,7 @@ import { groupBy } from '../support/collections.ts'
 import { describeError } from '../support/errors.ts'
 import { type Change, changesFrom, noChange } from './changes.ts'
 import { screen } from './erasure/screen.ts'
+import type { EventBody } from './erasure/search.ts'
 import { loadKnown } from './known.ts'
 import type { Observation } from './observation.ts'
 import { loadStates, saveStates, takeTurn } from './states.ts'
@@ -16,7 +17,7 @@ export interface WriteOptions {
   /** The list has never been read to its end. */
   backfilling?: boolean
   /** The stored events that this write applies, from which forgotten people are erased too. */
-  events?: { id: string; body: Buffer }[]
+  events?: EventBody[]
   /** Checkpoints and statuses that must commit with the rows, or not at all. It may be called twice. */
   alongside?(tx: Transaction, changes: Change[]): Promise<unknown>
 }

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync'
-import stringWidth from 'string-width'
 import { printable } from '../support/terminal.ts'
+import { padded, widthOf } from '../support/wrap.ts'
 import type { Batch, ResultColumn } from './query.ts'
 
 export const FORMATS = ['table', 'csv', 'json'] as const
@@ -54,15 +54,12 @@ async function* asCsv(batches: AsyncIterable<Batch>): AsyncGenerator<string> {
 }
 
 function tableLines(rows: string[][], widths: number[], alignRight: boolean[]): string {
-  const pad = (text: string, index: number): string => {
-    const padding = ' '.repeat(Math.max(0, (widths[index] ?? 0) - stringWidth(text)))
-    return alignRight[index] ? padding + text : text + padding
-  }
+  const pad = (text: string, index: number): string => padded(text, widths[index] ?? 0, alignRight[index])
   return rows.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('')
 }
 
 function widthsOf(rows: string[][]): number[] {
-  return (rows[0] ?? []).map((_, index) => Math.max(...rows.map((row) => stringWidth(row[index] ?? ''))))
+  return (rows[0] ?? []).map((_, index) => Math.max(...rows.map((row) => widthOf(row[index] ?? ''))))
 }
 
 function headed(header: string[], rows: string[][], alignRight: boolean[]): { text: string; widths: number[] } {

@@ -62,6 +62,14 @@ export function fitsIndex(text: string): boolean {
   return text.length <= 100 || Buffer.byteLength(text) <= 400
 }
 
+/** A value that is too long for its index costs its column, where it would otherwise cost the row. */
+export function indexable(convert: Field['convert']): Field['convert'] {
+  return (value) => {
+    const cell = convert(value)
+    return cell && !fitsIndex(cell) ? undefined : cell
+  }
+}
+
 function asText(value: unknown): string | undefined {
   if (typeof value === 'string') return value
   return typeof value === 'number' || typeof value === 'boolean' ? String(value) : longInteger(value)
@@ -75,10 +83,7 @@ const kind =
 
 export const text = kind('text', asText)
 /** One of a few short words, such as a status. Anything far longer is no such word, and stays in `raw` alone. */
-export const word = kind('text', (value) => {
-  const cell = asText(value)
-  return cell && !fitsIndex(cell) ? undefined : cell
-})
+export const word = kind('text', indexable(asText))
 export const texts = kind('text[]', (value) => arrayLiteral(value, asText))
 export const flag = kind('boolean', (value) => (typeof value === 'boolean' ? String(value) : undefined))
 export const count = kind('integer', (value) =>

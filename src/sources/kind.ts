@@ -5,7 +5,7 @@ import { UsageError } from '../support/errors.ts'
 import { credential, listOf, type Mistakes, type Parser } from '../support/settings.ts'
 import type { Caller } from '../upstream/budget.ts'
 import type { Transport } from '../upstream/client.ts'
-import { parseLimits } from '../upstream/rate-limit.ts'
+import { type Limit, parseLimits } from '../upstream/rate-limit.ts'
 import type { Resource } from './resource.ts'
 import type { Api, Connection, Endpoints } from './source.ts'
 
@@ -85,6 +85,10 @@ export function rateLimitSetting(fallback: string): Setting {
     throw new UsageError('must be limits per s, min or h, such as 8/s,50/min')
   }
   return { name: 'RATE_LIMIT', description: 'the calls that we may spend', fallback, parse }
+}
+
+export function limitsIn(values: Record<string, string>): Limit[] {
+  return parseLimits(values.RATE_LIMIT ?? '') ?? []
 }
 
 /** Reads a source's settings from wherever `lookup` finds them. Fallbacks are left out, so that they are not stored. */

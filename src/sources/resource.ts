@@ -1,5 +1,5 @@
 import type { JsonObject } from '../support/json.ts'
-import { type Field, fitsIndex } from './fields.ts'
+import { type Field, indexable } from './fields.ts'
 
 /** Keyed by the API's field name. A dotted path reaches into an object and gives a column with underscores. */
 export type Fields = Record<string, Field>
@@ -123,20 +123,12 @@ export interface Resource extends Declaration, Conventions {
   relations: Column[]
 }
 
-/** A value that is too long for its index costs its column, where it would otherwise cost the row. */
-function indexable({ convert }: Field): Field['convert'] {
-  return (value) => {
-    const cell = convert(value)
-    return cell && !fitsIndex(cell) ? undefined : cell
-  }
-}
-
 function columnsOf(fields: Fields, indexes: Index[] = []): Column[] {
   const indexed = indexes.flatMap((index) => (typeof index === 'string' ? index : index.columns))
   return Object.entries(fields).map(([key, field]) => {
     const flat = key.replaceAll('.', '_')
     const name = field.columnName?.(flat) ?? flat
-    const convert = field.type === 'text' && indexed.includes(name) ? indexable(field) : field.convert
+    const convert = field.type === 'text' && indexed.includes(name) ? indexable(field.convert) : field.convert
     return { ...field, path: key.split('.'), name, convert }
   })
 }

@@ -1,3 +1,5 @@
+import { storableText } from './json.ts'
+
 /** A failure whose message names the cause and the remedy, so it is shown without a stack trace. */
 export class Failure extends Error {}
 
@@ -24,5 +26,5 @@ export function describeError(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return describeError(error.errors[0])
   const message = (error as { message?: unknown } | null)?.message
   const text = typeof message === 'string' && message !== '' ? message : (errorCode(error) ?? String(error))
-  return text.toWellFormed().replaceAll('\0', '\uFFFD')
+  return storableText(text)
 }

@@ -7,6 +7,11 @@ export function widthOf(text: string): number {
   return /^[ -~]*$/.test(text) ? text.length : stringWidth(text)
 }
 
+export function padded(text: string, width: number, alignRight = false): string {
+  const padding = ' '.repeat(Math.max(0, width - widthOf(text)))
+  return alignRight ? padding + text : text + padding
+}
+
 function piecesOf(word: string, width: number): string[] {
   if (widthOf(word) <= width) return [word]
   const pieces: string[] = []

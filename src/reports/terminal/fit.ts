@@ -1,6 +1,6 @@
 // Lays a table out in a given width. Columns are left out and text is wrapped, but nothing is ever cut short.
 import { printable } from '../../support/terminal.ts'
-import { widthOf, wrap } from '../../support/wrap.ts'
+import { padded, widthOf, wrap } from '../../support/wrap.ts'
 
 /** How narrow the table's text may be wrapped to make room for a column. An essential one is shown in any case. */
 const TEXT_WIDTH = { essential: 12, important: 16, useful: 28, extra: Number.POSITIVE_INFINITY }
@@ -68,11 +68,6 @@ function shareOut(columns: Measured[], width: number): number[] {
     spare -= lacking
   }
   return sized.map((each) => each.width)
-}
-
-function padded(text: string, width: number, right = false): string {
-  const padding = ' '.repeat(Math.max(0, width - widthOf(text)))
-  return right ? padding + text : text + padding
 }
 
 function asRows(columns: Measured[], width: number): string[] {

@@ -1,7 +1,7 @@
 import { createBudget } from '../../upstream/budget.ts'
 import { createClient } from '../../upstream/client.ts'
-import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
-import type { SourceKind } from '../kind.ts'
+import { msPerCall } from '../../upstream/rate-limit.ts'
+import { limitsIn, type SourceKind } from '../kind.ts'
 import { accessFor, oauthClient } from './access.ts'
 import { profileApi, profileRefusal } from './api.ts'
 import { resourceOf } from './records.ts'
@@ -37,7 +37,7 @@ export function profileKind(profile: Profile): SourceKind {
     connect(config, surroundings) {
       const { id, values } = config
       const { sql, timeoutMs } = surroundings
-      const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
+      const limits = limitsIn(values)
       const transport = { budget: createBudget(sql, id, limits), timeoutMs }
       const oauth = oauthClient(profile, values, transport)
       const access = accessFor(profile, config, surroundings, oauth)

@@ -1,9 +1,16 @@
 import { baseUrl, credential, listOf } from '../../support/settings.ts'
 import { createBudget } from '../../upstream/budget.ts'
 import { createClient } from '../../upstream/client.ts'
-import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
+import { msPerCall } from '../../upstream/rate-limit.ts'
 import { grantSetting } from '../client-grant.ts'
-import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
+import {
+  howToReplace,
+  limitsIn,
+  rateLimitSetting,
+  type Setting,
+  type SourceKind,
+  webhookSecretSetting,
+} from '../kind.ts'
 import { skipSetting, splitBySkip } from '../skip.ts'
 import { ALL_SCOPES, accessFor, oauthClient } from './access.ts'
 import { storaApi, storaRefusal } from './api.ts'
@@ -63,7 +70,7 @@ export const stora: SourceKind = {
     const { resources, leftOut } = splitBySkip(storaResources, values.SKIP)
     const { sql, timeoutMs, stored, toleranceSeconds } = surroundings
     const origin = values.API_URL ?? ''
-    const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
+    const limits = limitsIn(values)
     const transport = { budget: createBudget(sql, id, limits), timeoutMs }
     const oauth = oauthClient(values, resources, transport)
     const access = accessFor(config, surroundings, oauth)

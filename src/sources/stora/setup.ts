@@ -1,8 +1,8 @@
 import { valueAt } from '../../support/json.ts'
 import { createClient, fixedHeader } from '../../upstream/client.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
-import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
-import type { Permissions, Setup } from '../kind.ts'
+import { msPerCall } from '../../upstream/rate-limit.ts'
+import { limitsIn, type Permissions, type Setup } from '../kind.ts'
 import { splitBySkip } from '../skip.ts'
 import { addScope, ENDPOINT_SCOPES, readScope } from './access.ts'
 import { storaApi, storaRefusal } from './api.ts'
@@ -14,7 +14,8 @@ export const storaSetup: Setup = {
   questions: { ACCESS_TOKEN: "Paste an access token from Stora's back office" },
   alternative: { title: 'an OAuth application', settings: ['CLIENT_ID', 'CLIENT_SECRET'] },
 
-  open({ ACCESS_TOKEN: token = '', API_URL: origin = '', RATE_LIMIT: limits = '', SKIP: skip }, transport) {
+  open(values, transport) {
+    const { ACCESS_TOKEN: token = '', API_URL: origin = '', SKIP: skip } = values
     const client = createClient({
       ...transport,
       credentials: fixedHeader('authorization', `Bearer ${token}`, token),
@@ -33,7 +34,7 @@ export const storaSetup: Setup = {
     }
     return {
       resources: splitBySkip(storaResources, skip).resources,
-      api: storaApi({ client, origin, msPerCall: msPerCall(parseLimits(limits) ?? []), accessRemedy: addScope }),
+      api: storaApi({ client, origin, msPerCall: msPerCall(limitsIn(values)), accessRemedy: addScope }),
       endpoints: storaEndpoints(client, origin, 'set STORA_WEBHOOK_SECRET'),
       permissions: { toRead: readScope, forEndpoints: ENDPOINT_SCOPES, stated },
     }

@@ -3,8 +3,15 @@ import { baseUrl, credential, listOf, oneOf, type Parser } from '../../support/s
 import { createBudget } from '../../upstream/budget.ts'
 import { type Client, createClient, type Transport } from '../../upstream/client.ts'
 import { oneLeggedOAuth } from '../../upstream/oauth1.ts'
-import { msPerCall, parseLimits } from '../../upstream/rate-limit.ts'
-import { howToReplace, rateLimitSetting, type Setting, type SourceKind, webhookSecretSetting } from '../kind.ts'
+import { msPerCall } from '../../upstream/rate-limit.ts'
+import {
+  howToReplace,
+  limitsIn,
+  rateLimitSetting,
+  type Setting,
+  type SourceKind,
+  webhookSecretSetting,
+} from '../kind.ts'
 import { skipSetting, splitBySkip } from '../skip.ts'
 import type { Connection } from '../source.ts'
 import { storedgeApi, storedgeRefusal } from './api.ts'
@@ -73,7 +80,7 @@ function open(
   const { resources, leftOut } = splitBySkip(storedgeResources(values.CURRENCY ?? DEFAULT_CURRENCY), values.SKIP)
   const facilityIds = facilitiesIn(values.FACILITY_IDS)
   const keepSensitive = values.KEEP_SENSITIVE === 'true'
-  const limits = parseLimits(values.RATE_LIMIT ?? '') ?? []
+  const limits = limitsIn(values)
   const credentials = oneLeggedOAuth(values.ACCESS_ID ?? '', values.SECRET_KEY ?? '')
   const client = createClient({ ...transport, credentials, refusalIn: storedgeRefusal, credentialsRemedy })
   const account = { origin: values.API_URL ?? '', facilityIds, msPerCall: msPerCall(limits) }
@@ -115,7 +122,7 @@ export const storedge: SourceKind = {
   },
 
   connect({ id, values }, { sql, timeoutMs, stored }) {
-    const budget = createBudget(sql, id, parseLimits(values.RATE_LIMIT ?? '') ?? [])
+    const budget = createBudget(sql, id, limitsIn(values))
     const remedy = `Check this machine's clock and the API key; to change it, ${howToReplace(id, stored, 'STOREDGE_ACCESS_ID and STOREDGE_SECRET_KEY')}.`
     return { id, ...open(values, { budget, timeoutMs }, remedy) }
   },
