@@ -4,22 +4,18 @@ import type { ResourceName } from './resources.ts'
 
 export type TimePrecision = 'seconds' | 'milliseconds'
 
-/** One switch for each point that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
+/** Switches for the points that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
 export interface StoraOptions extends LagOptions {
   port: number
   /** Decides record ids and the choices of business actions. Two operators need two seeds. */
   seed: number
   logCalls: boolean
   rateLimit: RateLimit | null
-  retryAfterHeader: boolean
   /** How long a 429 that a test injects asks the client to wait. */
   throttleMs: number
   clockSkewSeconds: number
-  /** Whether a signature's `t` follows the skewed clock. */
-  skewSignatures: boolean
   /** What the static token holds and the OAuth client may ask for. */
   scopes: string[] | 'all'
-  tokenLifetimeSeconds: number
   tokenInfoForStatic: boolean
   /** The name of each list's inclusive changed-since parameter. */
   timeFilter: Partial<Record<ResourceName | '*', 'updated_since' | 'updated_after' | null>>
@@ -30,15 +26,11 @@ export interface StoraOptions extends LagOptions {
   /** A larger `limit` is lowered to this without complaint, as long as it is within the documented 100. */
   maxPageSize: number
   invoiceUpdatedAt: boolean
-  draftCreatedAtNull: boolean
   /** Whether invoices and credit notes can be read singly. */
   invoiceShow: boolean
   expandable: 'all' | 'confirmed'
   /** Lists and webhook bodies silently cut `line_items` to this many. */
   embedLimit: number | null
-  /** Whether a change to nothing but lines, prices, allocations or counts moves the parent's change time. */
-  parentTouchedByChildren: boolean
-  keepEndedAllocations: boolean
   /** Whether a price holds its VAT, or has it added. These four govern the records that are made from then on. */
   pricesIncludeTax: boolean
   /** Whether a renewal's invoice shows the period just ended, as Stripe's do. */
@@ -60,7 +52,6 @@ export interface StoraOptions extends LagOptions {
   unknownSubscription: 'listed' | 'resource_not_found' | 'invalid_url_param'
   /** Lists that always give one of the gateway's answers. */
   brokenLists: Partial<Record<ResourceName, string>>
-  overlockSpelling: 'overlocked' | 'overlock'
   webhookRelations: 'stubs' | 'expanded'
   /** For expansions and expanded events alike. */
   embeddedCopies: 'whole' | 'abridged'
@@ -88,12 +79,9 @@ export function defaultOptions(): StoraOptions {
     seed: 1,
     logCalls: true,
     rateLimit: { perSecond: 10, perMinute: 60 },
-    retryAfterHeader: false,
     throttleMs: 1,
     clockSkewSeconds: 0,
-    skewSignatures: false,
     scopes: 'all',
-    tokenLifetimeSeconds: 7200,
     tokenInfoForStatic: false,
     timeFilter: { contacts: 'updated_after' },
     unknownParams: 'ignore',
@@ -101,12 +89,9 @@ export function defaultOptions(): StoraOptions {
     tieOrder: 'stable',
     maxPageSize: 100,
     invoiceUpdatedAt: false,
-    draftCreatedAtNull: false,
     invoiceShow: true,
     expandable: 'all',
     embedLimit: null,
-    parentTouchedByChildren: false,
-    keepEndedAllocations: false,
     pricesIncludeTax: true,
     periodsLookBack: false,
     cashShowsPaid: false,
@@ -118,7 +103,6 @@ export function defaultOptions(): StoraOptions {
     adjustmentsNeedSubscription: false,
     unknownSubscription: 'listed',
     brokenLists: {},
-    overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',
     embeddedCopies: 'whole',
     eventTimePrecision: 'seconds',

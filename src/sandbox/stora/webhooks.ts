@@ -85,7 +85,7 @@ export function createWebhooks(tables: Tables, options: StoraOptions, closed: Ab
 
   function post(body: StoraEvent, url: string, secret: string): Promise<number> {
     const text = JSON.stringify(body)
-    const signedAt = Math.floor((options.skewSignatures ? vendorTime(options) : Date.now()) / 1000)
+    const signedAt = Math.floor(Date.now() / 1000)
     const headers = {
       'Content-Type': 'application/json',
       'User-Agent': 'Stora-Webhooks/1.0',

@@ -12,6 +12,8 @@ interface Consent {
   challenge: string | undefined
 }
 
+const TOKEN_LIFETIME_SECONDS = 7200
+
 function refuse(error: string, description: string): Response {
   return Response.json({ error, error_description: description }, { status: error === 'invalid_client' ? 401 : 400 })
 }
@@ -28,12 +30,12 @@ export function oauthRoutes({ options, tokens }: ApiState): Hono {
 
   function issue(scopes: string[], refreshToken?: string): Response {
     const accessToken = newSecret()
-    tokens.access.set(accessToken, { scopes, issuedAt: Date.now(), lifetimeSeconds: options.tokenLifetimeSeconds })
+    tokens.access.set(accessToken, { scopes, issuedAt: Date.now(), lifetimeSeconds: TOKEN_LIFETIME_SECONDS })
     if (refreshToken) tokens.refresh.set(refreshToken, { scopes, accessToken })
     return Response.json({
       access_token: accessToken,
       token_type: 'Bearer',
-      expires_in: options.tokenLifetimeSeconds,
+      expires_in: TOKEN_LIFETIME_SECONDS,
       scope: scopes.join(' '),
       created_at: Math.floor(vendorTime(options) / 1000),
       refresh_token: refreshToken,
