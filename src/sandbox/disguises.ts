@@ -1,14 +1,10 @@
 // Ways in which two copies of one unchanged record can differ. None of them alters its argument.
-import { randomBytes } from 'node:crypto'
 
-type Fields = Record<string, unknown>
+import { randomBytes } from 'node:crypto'
+import { type Fields, isFields } from './fields.ts'
 
 const FILE_URL = /^https?:\/\/[^?#\s]+\.(jpe?g|png|pdf)$/
 const WHOLE_SECOND = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ$/
-
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
 
 function mapStrings(value: unknown, change: (text: string) => string): unknown {
   if (typeof value === 'string') return change(value)

@@ -14,14 +14,11 @@ import { createStore, type Store } from './store.ts'
 import { createTables } from './tables.ts'
 import { createWebhooks, type Webhooks } from './webhooks.ts'
 
-export type { Call, LoggedCall } from '../calls.ts'
 export { fileUrl } from '../disguises.ts'
-export type { Fault, FaultHook } from '../faults.ts'
-export type { Endpoint } from './endpoints.ts'
 export type { StoraOptions } from './options.ts'
-export { RESOURCE_NAMES, type ResourceName } from './resources.ts'
-export { money, type StoraRecord } from './values.ts'
-export { type StoraEvent, signStora } from './webhooks.ts'
+export { RESOURCE_NAMES } from './resources.ts'
+export { money } from './values.ts'
+export { signStora } from './webhooks.ts'
 
 export const GATEWAY_KINDS: string[] = Object.keys(GATEWAY_ANSWERS)
 

@@ -1,4 +1,6 @@
-export type Fields = Record<string, unknown>
+import { type Fields, isFields } from '../fields.ts'
+
+export type { Fields }
 export type StoraRecord = Fields & { id: string }
 
 export interface Money {
@@ -38,10 +40,6 @@ export function sum<T>(items: T[], amount: (item: T) => number): number {
 }
 
 // Tests may store records of any shape, so the readers below assume nothing.
-
-export function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value)
-}
 
 export function fieldsOf(value: unknown): Fields {
   return isFields(value) ? value : {}

@@ -1,8 +1,9 @@
+import { isFields } from '../../fields.ts'
 import { isLoopback } from '../../loopback.ts'
 import type { Endpoint } from '../endpoints.ts'
 import { eventTypes } from '../event-types.ts'
 import type { StoraOptions } from '../options.ts'
-import { API_VERSION, type Fields, isFields } from '../values.ts'
+import { API_VERSION, type Fields } from '../values.ts'
 import { ApiError, type Detail } from './answers.ts'
 
 const PLAIN_FIELDS = ['name', 'description', 'url', 'event_types']
