@@ -11,7 +11,7 @@ import { openPool, type Pool } from './pool.ts'
 import { setLocally, startupSettings, timeouts, transactionSettings } from './session-settings.ts'
 import { divide, type Roles } from './shares.ts'
 
-export interface ConnectOptions extends Pick<LaneContext, 'signal' | 'onWait'> {
+interface ConnectOptions extends Pick<LaneContext, 'signal' | 'onWait'> {
   roles?: Roles
   maxConnections?: number
 }

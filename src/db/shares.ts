@@ -5,7 +5,7 @@ export interface Roles {
 }
 
 /** How one process's connections are divided. Each share from `shared` down is a part of the one before. */
-export interface Shares {
+interface Shares {
   /** All but the one that listens for jobs. */
   pool: number
   listens: boolean

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import type { ConnectionOptions } from 'node:tls'
 import { errorCode, UsageError } from '../support/errors.ts'
 
-export type TlsChoice = false | 'prefer' | ConnectionOptions
+type TlsChoice = false | 'prefer' | ConnectionOptions
 
 const MODES = ['disable', 'allow', 'prefer', 'require', 'verify-ca', 'verify-full']
 

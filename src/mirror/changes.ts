@@ -8,7 +8,7 @@ import { judge, type Verdict } from './trust/rule.ts'
 import type { RecordState } from './trust/state.ts'
 
 /** A version, with the state that it left the record in. */
-export interface NewVersion {
+interface NewVersion {
   content: Content
   state: RecordState
 }

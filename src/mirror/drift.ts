@@ -6,7 +6,7 @@ import { type Row, rowOf } from './rows.ts'
 import { childValues, execute, incoming, ownRows, recordValues, tableOf } from './statements.ts'
 
 /** How a stored row differs from a record. With no fields, only in what is not content, such as a URL's signature. */
-export interface Drift {
+interface Drift {
   /** There is no row, or only a tombstone. */
   missing: boolean
   fields: string[]

@@ -47,7 +47,7 @@ export type Observation =
   /** Another record refers to it; it should be read if we have never seen it. */
   | (Sighting & { kind: 'reference' })
 
-export interface Circumstances {
+interface Circumstances {
   resources: Resource[]
   scope: string
   parentId?: string

@@ -11,7 +11,7 @@ import { loadStates, saveStates, takeTurn } from './states.ts'
 import { findRowsToMend, storeRows, type Target } from './store-rows.ts'
 import { saveMarks } from './tally.ts'
 
-export interface WriteOptions {
+interface WriteOptions {
   /** Identifies the walk that listed these records, by the time at which it began. */
   walkMs?: number
   /** The list has never been read to its end. */

@@ -23,7 +23,7 @@ export type Subject =
   | 'scheduled_rises'
 
 const PERIODS = ['day', 'month', 'cohort'] as const
-export type Period = (typeof PERIODS)[number]
+type Period = (typeof PERIODS)[number]
 
 export interface Report {
   /** The view in schema `reports`. */

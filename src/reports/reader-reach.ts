@@ -2,7 +2,7 @@
 import { OUR_SCHEMAS } from '../db/blockers.ts'
 import type { Queryable } from '../db/client.ts'
 
-export interface Reachable {
+interface Reachable {
   name: string
   /** It is in one of our schemas, and not in one of the user's. */
   ours: boolean

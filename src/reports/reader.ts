@@ -4,7 +4,7 @@ import { awaitSchemaTurn } from '../db/migrate.ts'
 import { describeError, errorCode, Failure } from '../support/errors.ts'
 import { findOtherReach } from './reader-reach.ts'
 
-export interface Reader {
+interface Reader {
   name: string
   /** False where the login existed, and only its password is new. */
   created: boolean

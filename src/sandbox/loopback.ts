@@ -6,7 +6,7 @@ import type { Hono } from 'hono'
 
 export type SandboxEnv = { Bindings: HttpBindings }
 
-export interface LoopbackServer {
+interface LoopbackServer {
   url: string
   close(): Promise<void>
 }

@@ -83,7 +83,7 @@ export interface PersonalData {
 }
 
 /** What all resources of one source have in common. */
-export interface Conventions {
+interface Conventions {
   schema: string
   /** The column that holds the list's scope. */
   scopeColumn?: string

@@ -38,7 +38,7 @@ export interface Page {
   secondListing?: SecondListing
 }
 
-export interface RecordQuery {
+interface RecordQuery {
   resource: Resource
   scope: string
   id: string
@@ -86,7 +86,7 @@ export interface Envelope {
 }
 
 /** A record that an event is about. With nothing but an id, it is only a prompt to read. */
-export interface Mention {
+interface Mention {
   resource: Resource
   scope: string
   record: unknown

@@ -5,7 +5,7 @@ const LOCALE = 'en-GB'
 const WORDS: Record<string, string> = { mrr: 'MRR', revpaf: 'RevPAF', id: 'ID' }
 
 /** A number, or its digits as Postgres printed them, which Intl formats without rounding to a float first. */
-export type Figure = number | string | null | undefined
+type Figure = number | string | null | undefined
 
 const numberFormats = new Map<string, Intl.NumberFormat>()
 const timeFormats = new Map<string, Intl.DateTimeFormat>()

@@ -3,7 +3,7 @@ import type { Stats } from 'node:fs'
 import { open, rename, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
 
-export interface Replacement {
+interface Replacement {
   /** Without one, the file is made as any other is. */
   mode?: number
   owner?: Pick<Stats, 'uid' | 'gid'>

@@ -101,7 +101,7 @@ async function acceptAccount(session: Session): Promise<boolean> {
   }
 }
 
-export interface SyncResult {
+interface SyncResult {
   run: Run
   /** Pending records that could not be read. */
   unread: number

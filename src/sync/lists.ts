@@ -9,7 +9,7 @@ import type { Session } from './session.ts'
 type Row = typeof lists.$inferSelect
 
 /** What the API can do for a list. */
-export type Abilities = Pick<
+type Abilities = Pick<
   Row,
   | 'strategy'
   | 'reread_seconds'
@@ -52,7 +52,7 @@ export type Position = Pick<
 > & { walk: Walk | null; checkpoint: Checkpoint | null }
 
 /** How a list has fared, and whether a run still owes it a visit. */
-export type Health = Pick<
+type Health = Pick<
   Row,
   'due' | 'skipped' | 'left_out' | 'problem' | 'failed_run' | 'absences' | 'held_deletions' | 'unlisted'
 >

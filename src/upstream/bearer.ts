@@ -2,7 +2,7 @@ import type { Caller } from './budget.ts'
 import type { Credentials } from './client.ts'
 import { isFresh, type Tokens } from './oauth2.ts'
 
-export interface TokenSource {
+interface TokenSource {
   /** `spent` is the token that was refused or has expired, if there is one. */
   obtain(caller: Caller, spent?: Tokens): Promise<Tokens>
   /** After a 403: a token that may have more scopes than the last, if one can be had. */

@@ -5,7 +5,7 @@ import { UpstreamError } from './errors.ts'
 import { GrantRefused, requestTokens, type TokenEndpoint, type Tokens } from './oauth2.ts'
 import { findGranted } from './scope-search.ts'
 
-export interface ClientGrant {
+interface ClientGrant {
   endpoint: TokenEndpoint
   clientId: string
   clientSecret?: string

@@ -32,7 +32,7 @@ export interface ClientOptions extends Transport {
   credentialsRemedy?: string
 }
 
-export interface VendorRequest extends HttpRequest {
+interface VendorRequest extends HttpRequest {
   /** Once sent it is never abandoned, since its answer cannot be had again. */
   mustFinish?: boolean
   /** A success need not be JSON. */

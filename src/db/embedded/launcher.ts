@@ -7,7 +7,7 @@ import { isRunning } from '../../support/process.ts'
 import { createCluster, ensureRunning, livePostmaster, stopCluster } from './cluster.ts'
 
 /** What is generated once for a data directory. */
-export interface LocalSecrets {
+interface LocalSecrets {
   password: string
   encryptionKey: string
   adminToken: string

@@ -10,7 +10,7 @@ import { asStoredEvent, type EventBody, findNestedUnderForgotten } from './searc
 import { claimsOf, traceAndErase } from './trace.ts'
 import { idsInText } from './unreadable.ts'
 
-export interface Screened<T> {
+interface Screened<T> {
   /** Without the details of forgotten people. */
   observations: T[]
   /**

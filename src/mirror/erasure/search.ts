@@ -12,7 +12,7 @@ export interface StoredRow {
   json: JsonObject
 }
 
-export interface StoredVersion {
+interface StoredVersion {
   kind: 'version'
   resource: Resource | undefined
   /** Its sequence number. */
@@ -20,7 +20,7 @@ export interface StoredVersion {
   json: unknown
 }
 
-export interface StoredEvent {
+interface StoredEvent {
   kind: 'event'
   id: string
   json: unknown

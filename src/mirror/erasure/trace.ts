@@ -5,7 +5,7 @@ import { addRecords, lookUp, markComplete, type Register } from './register.ts'
 import { type Erasure, eraseEventReasons, eraseRefusals, rewrite } from './rewrite.ts'
 import { findEvents, findRows, findVersions, type Stored } from './search.ts'
 
-export interface Trace {
+interface Trace {
   /** The ids whose stored copies have yet to be erased. With none, nothing is searched. */
   from: string[]
   /** What is known so far, these ids included. The trace adds to it. */

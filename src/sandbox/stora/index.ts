@@ -22,7 +22,7 @@ export { signStora } from './webhooks.ts'
 
 export const GATEWAY_KINDS: string[] = Object.keys(GATEWAY_ANSWERS)
 
-export interface StoraSandbox extends Webhooks, Actions, FaultHooks {
+interface StoraSandbox extends Webhooks, Actions, FaultHooks {
   url: string
   token: string
   clientId: string

@@ -22,7 +22,7 @@ export type ResourceName =
   | 'coupons'
   | 'identity_verifications'
 
-export interface Resource {
+interface Resource {
   singular: string
   idPrefix: string
   /** Each relation, with the resources that it may point to. */

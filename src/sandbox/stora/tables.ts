@@ -9,7 +9,7 @@ export interface Row {
   changedAt: number
 }
 
-export interface Table {
+interface Table {
   rows: Map<string, Row>
   /** The last state of each removed record. */
   removed: Map<string, Row>

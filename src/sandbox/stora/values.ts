@@ -3,7 +3,7 @@ import { type Fields, isFields } from '../fields.ts'
 export type { Fields }
 export type StoraRecord = Fields & { id: string }
 
-export interface Money {
+interface Money {
   amount: number
   currency: string
   formatted: string

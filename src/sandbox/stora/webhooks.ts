@@ -9,7 +9,7 @@ import { present, type Tables } from './tables.ts'
 import { API_VERSION, type Fields, iso, type StoraRecord } from './values.ts'
 
 /** The whole body of a delivery. */
-export interface StoraEvent {
+interface StoraEvent {
   event: {
     id: string
     type: string

@@ -14,7 +14,7 @@ import { dropFields } from './records.ts'
 import type { Profile, ProfileList } from './schema.ts'
 import { addressOf, fill } from './settings.ts'
 
-export interface ProfileAccount {
+interface ProfileAccount {
   id: string
   profile: Profile
   values: Record<string, string>

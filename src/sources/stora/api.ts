@@ -10,7 +10,7 @@ import { readUnion } from './union.ts'
 export const API_VERSION = '2025-09'
 const PAGE_SIZE = 100
 
-export interface StoraAccount extends Pick<Api, 'msPerCall' | 'accessRemedy'> {
+interface StoraAccount extends Pick<Api, 'msPerCall' | 'accessRemedy'> {
   client: Client
   origin: string
 }

@@ -7,7 +7,7 @@ import { readRecord, urlWith, wholeNumber } from '../answers.ts'
 import type { Api, ListQuery, Page } from '../source.ts'
 import { spellingAmong } from './facilities.ts'
 
-export interface StoredgeAccount {
+interface StoredgeAccount {
   client: Client
   origin: string
   facilityIds: string[]

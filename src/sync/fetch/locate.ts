@@ -3,7 +3,7 @@ import { range } from '../../support/collections.ts'
 import { type List, pageSize } from '../lists.ts'
 import type { Session } from '../session.ts'
 
-export interface Located {
+interface Located {
   /** The pages worth reading, in order. */
   pages: number[]
   /** About how many of the records those pages do not hold. */
@@ -11,7 +11,7 @@ export interface Located {
 }
 
 /** Rows created at one moment: how many rows are newer, how many tie, and how many of those are wanted. */
-export interface Tie {
+interface Tie {
   newer: number
   tied: number
   wanted: number

@@ -8,7 +8,7 @@ import { type List, nestedUnder } from '../lists.ts'
 import type { Session } from '../session.ts'
 
 /** For one nested resource: the parents whose whole list is known, and the ids in those lists. */
-export interface WholeLists {
+interface WholeLists {
   resource: Resource
   parentIds: string[]
   ids: string[]

@@ -3,7 +3,7 @@ import { range } from '../../support/collections.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
 
-export interface Step {
+interface Step {
   page: number
   size: number
   token?: string
@@ -36,7 +36,7 @@ export interface Walk {
 }
 
 /** A page, as far as the walk is concerned. */
-export interface Sighted extends Omit<Page, 'records'> {
+interface Sighted extends Omit<Page, 'records'> {
   rows: number
   /** Rows that this walk had not seen before. */
   fresh: number

@@ -72,7 +72,7 @@ async function readFromList(session: Session, list: List, id: string): Promise<v
   await readPage(session, list, idsPerCall ? { ids: [id] } : { page: page ?? 1 })
 }
 
-export interface ReadOneOptions extends Pick<StoreOptions, 'rereadNested'> {
+interface ReadOneOptions extends Pick<StoreOptions, 'rereadNested'> {
   source?: 'single' | 'repair'
   /** What a "not found" is worth: nothing, one answer among the two needed, or the second beside a complete list. */
   ifGone?: 'ignore' | 'doubt' | 'delete'

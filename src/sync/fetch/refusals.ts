@@ -6,7 +6,7 @@ import { type List, listedAs } from '../lists.ts'
 import { type Session, unbroken } from '../session.ts'
 
 /** A way of reading a list that the API can refuse. */
-export type Ability = 'list' | 'strategy' | 'single' | 'expansions' | 'second_listing'
+type Ability = 'list' | 'strategy' | 'single' | 'expansions' | 'second_listing'
 
 /** What has worked is given up only once it has been refused for this long. */
 const PASSING_MS = 10 * 60_000

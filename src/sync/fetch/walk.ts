@@ -9,7 +9,7 @@ import { advance, certainNextStep, startWalk, type Walk } from './paging.ts'
 import { fetchPage, type Selection } from './read.ts'
 import { observeRead, type StoreOptions, store } from './store.ts'
 
-export interface WalkOptions extends Pick<StoreOptions, 'rereadNested' | 'firstCopy'> {
+interface WalkOptions extends Pick<StoreOptions, 'rereadNested' | 'firstCopy'> {
   from?: Walk | null
   selection?: Selection
   /** Ends the walk at the first record for which this is false. */

@@ -9,7 +9,7 @@ import type { ApplyJob, WakeJob } from './queues.ts'
 import { clearStalls, noteStall } from './stalls.ts'
 import type { Waker, WorkerContext } from './wakes.ts'
 
-export interface Appliers {
+interface Appliers {
   /** For the `apply` queue, whose batches mix connections. */
   applyBatch(jobs: Job<ApplyJob>[]): Promise<JobResult[]>
   /** For the `backlog` queue: whatever one connection has waiting, with or without a job. */

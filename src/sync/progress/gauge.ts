@@ -14,7 +14,7 @@ export interface Reading {
 }
 
 /** Follows one connection's run by its forecasts and its calls. Times are on this process's clock. */
-export interface Gauge {
+interface Gauge {
   progress(progress: Progress): void
   booked(booking: Booking, nowMs: number): void
   read(nowMs: number): Reading

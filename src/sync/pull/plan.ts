@@ -29,7 +29,7 @@ export interface PullProgress {
 }
 
 /** What is pending in one list, and what the API offers for reading it. */
-export interface Choices {
+interface Choices {
   count: number
   /** What reading one record is worth, in calls. */
   callsPerRecord: number

@@ -19,7 +19,7 @@ import { Shortfall } from './strategy.ts'
 /** How long a run waits for another process that is deriving the same connection's facts. */
 const FACTS_PATIENCE_MS = 5000
 
-export interface RunOptions extends Omit<RunScope, 'startedMs'> {
+interface RunOptions extends Omit<RunScope, 'startedMs'> {
   allowMassDelete?: boolean
 }
 

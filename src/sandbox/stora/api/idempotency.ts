@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono'
 import { type StoraOptions, vendorTime } from '../options.ts'
 import { DAY } from '../values.ts'
 
-export interface Idempotency {
+interface Idempotency {
   /** Answers a repeated POST as it was first answered, errors included. */
   replay: MiddlewareHandler
   /** Keeps `response` for the request's key, unless the key has an answer already. */

@@ -4,7 +4,7 @@ import type { StoraOptions } from '../options.ts'
 import { RESOURCE_NAMES, readScope } from '../resources.ts'
 import { ApiError } from './answers.ts'
 
-export interface AccessToken {
+interface AccessToken {
   scopes: string[]
   /** On the real clock, so that a change of skew ends no token. */
   issuedAt: number

@@ -3,7 +3,7 @@ import { amountOf, type Fields, idOf, iso, ref, type StoraRecord } from '../valu
 import { billNextCycle, issueInvoice } from './billing.ts'
 import type { World } from './world.ts'
 
-export interface Booking {
+interface Booking {
   order: StoraRecord
   recurring: Fields[]
   deposits: Fields[]

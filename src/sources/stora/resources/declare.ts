@@ -60,7 +60,7 @@ export const timestamps: Fields = {
 
 export const metadata: Field = json('Keys and text values that you or an integration attached to the record.')
 
-export const PERIODS = 'weekly, every_four_weeks, monthly, every_three_months, every_six_months or yearly'
+const PERIODS = 'weekly, every_four_weeks, monthly, every_three_months, every_six_months or yearly'
 
 export const billingPeriod: Field = text(`How often the customer is billed: ${PERIODS}.`)
 
