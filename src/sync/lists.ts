@@ -1,6 +1,6 @@
 import { onlyRow, type Queryable } from '../db/client.ts'
 import type { lists } from '../db/schema/sync.ts'
-import type { ListKey } from '../mirror/pending.ts'
+import { type ListKey, ofList } from '../mirror/list-key.ts'
 import type { Resource } from '../sources/resource.ts'
 import type { Walk } from './fetch/paging.ts'
 import type { PullProgress } from './pull/plan.ts'
@@ -9,7 +9,7 @@ import type { Session } from './session.ts'
 type Row = typeof lists.$inferSelect
 
 /** What the API can do for a list. */
-export type Abilities = Pick<
+type Abilities = Pick<
   Row,
   | 'strategy'
   | 'reread_seconds'
@@ -52,7 +52,7 @@ export type Position = Pick<
 > & { walk: Walk | null; checkpoint: Checkpoint | null }
 
 /** How a list has fared, and whether a run still owes it a visit. */
-export type Health = Pick<
+type Health = Pick<
   Row,
   'due' | 'skipped' | 'left_out' | 'problem' | 'failed_run' | 'absences' | 'held_deletions' | 'unlisted'
 >
@@ -73,9 +73,9 @@ type Stored = Abilities & Position & Health & { pull: PullProgress | null }
 const COLUMN_NAMES: Record<string, string> = { checkpoint: 'pass', no_single_read: 'show_missing' }
 
 export async function openList({ sql, connection }: Session, resource: Resource, scope: string): Promise<List> {
+  const key = { connectionId: connection.id, resource: resource.name, scope }
   const load = (): Promise<Stored[]> => sql<Stored[]>`
-    select *, pass as checkpoint, show_missing as no_single_read from unitmirror.lists
-    where connection_id = ${connection.id} and resource = ${resource.name} and scope = ${scope}`
+    select *, pass as checkpoint, show_missing as no_single_read from unitmirror.lists where ${ofList(sql, key)}`
   let rows = await load()
   if (rows.length === 0) {
     await sql`insert into unitmirror.lists (connection_id, resource, scope, strategy, reread_seconds)
@@ -85,7 +85,6 @@ export async function openList({ sql, connection }: Session, resource: Resource,
     rows = await load()
   }
   const row = onlyRow(rows)
-  const key = { connectionId: connection.id, resource: resource.name, scope }
   return { key, resource, scope, abilities: row, position: row, health: row, pull: row.pull ?? {} }
 }
 
@@ -97,10 +96,10 @@ export async function* eachList(session: Session): AsyncGenerator<List> {
 }
 
 /** Writes only the given columns, so that a pull and a run can work on one list at once. */
-async function save(sql: Queryable, { connectionId, resource, scope }: ListKey, patch: Partial<Stored>): Promise<void> {
+async function save(sql: Queryable, key: ListKey, patch: Partial<Stored>): Promise<void> {
   const columns = Object.entries(patch).map(([name, value]) => [COLUMN_NAMES[name] ?? name, value])
   await sql`update unitmirror.lists set ${sql(Object.fromEntries(columns) as Record<string, null>)}
-    where connection_id = ${connectionId} and resource = ${resource} and scope = ${scope}`
+    where ${ofList(sql, key)}`
 }
 
 export function saveAbilities(sql: Queryable, list: List, patch: Partial<Abilities>): Promise<void> {
@@ -114,8 +113,10 @@ export function savePosition(sql: Queryable, list: List, patch: Partial<Position
 }
 
 /** Call just before a list first counts as read. What is listed under it was read in full only for the parents then known. */
-export async function noteFirstSuccess({ sql, connection }: Session, { key }: List): Promise<void> {
-  const under = connection.resources.filter(({ parent }) => parent?.resource === key.resource).map(({ name }) => name)
+export async function noteFirstSuccess(session: Session, list: List): Promise<void> {
+  const { sql } = session
+  const { key } = list
+  const under = nestedUnder(session, list).map(({ name }) => name)
   const own = sql`connection_id = ${key.connectionId} and scope = ${key.scope}`
   await sql`update unitmirror.lists set first_success_at = coalesce(first_success_at, now())
     where ${own} and resource = ${key.resource}`
@@ -137,14 +138,23 @@ export function canReadSingly({ resource, abilities }: List): boolean {
   return !resource.listOnly && !abilities.no_single_read
 }
 
+export function resourceNamed({ connection }: Session, name: string | undefined): Resource | undefined {
+  return connection.resources.find((resource) => resource.name === name)
+}
+
+/** The resources that are declared to be listed under this list's records. */
+export function nestedUnder({ connection }: Session, { resource }: List): Resource[] {
+  return connection.resources.filter(({ parent }) => parent?.resource === resource.name)
+}
+
 /** What the list has to be asked for under, whether it is declared so or the API has turned out to want that. */
 export function listedUnder({ resource, abilities }: List): Resource['parent'] {
   return resource.parent ?? (abilities.strategy === 'nested' ? resource.parentIfRequired : undefined)
 }
 
 /** The resource whose plain list stands for this one: itself, or for a nested list, its parent. */
-export function listedAs({ connection }: Session, list: List): Resource {
-  return connection.resources.find(({ name }) => name === listedUnder(list)?.resource) ?? list.resource
+export function listedAs(session: Session, list: List): Resource {
+  return resourceNamed(session, listedUnder(list)?.resource) ?? list.resource
 }
 
 export function pageSize(session: Session, list: List): number {
@@ -153,10 +163,4 @@ export function pageSize(session: Session, list: List): number {
 
 export function pageCount(session: Session, list: List, total = list.position.total): number {
   return Math.max(1, Math.ceil((total ?? 0) / pageSize(session, list)))
-}
-
-/** A sweep has found more records missing than an operator would delete, and awaits a person's word. */
-export async function deletionsAreHeld({ sql, connection }: Session): Promise<boolean> {
-  const held = await sql`select from unitmirror.lists where connection_id = ${connection.id} and held_deletions > 0`
-  return held.length > 0
 }

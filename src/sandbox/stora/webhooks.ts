@@ -9,7 +9,7 @@ import { present, type Tables } from './tables.ts'
 import { API_VERSION, type Fields, iso, type StoraRecord } from './values.ts'
 
 /** The whole body of a delivery. */
-export interface StoraEvent {
+interface StoraEvent {
   event: {
     id: string
     type: string
@@ -85,7 +85,7 @@ export function createWebhooks(tables: Tables, options: StoraOptions, closed: Ab
 
   function post(body: StoraEvent, url: string, secret: string): Promise<number> {
     const text = JSON.stringify(body)
-    const signedAt = Math.floor((options.skewSignatures ? vendorTime(options) : Date.now()) / 1000)
+    const signedAt = Math.floor(Date.now() / 1000)
     const headers = {
       'Content-Type': 'application/json',
       'User-Agent': 'Stora-Webhooks/1.0',

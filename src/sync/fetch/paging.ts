@@ -3,7 +3,7 @@ import { range } from '../../support/collections.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import { UpstreamError } from '../../upstream/errors.ts'
 
-export interface Step {
+interface Step {
   page: number
   size: number
   token?: string
@@ -36,7 +36,7 @@ export interface Walk {
 }
 
 /** A page, as far as the walk is concerned. */
-export interface Sighted extends Omit<Page, 'records'> {
+interface Sighted extends Omit<Page, 'records'> {
   rows: number
   /** Rows that this walk had not seen before. */
   fresh: number
@@ -84,7 +84,7 @@ function nextLap(walk: Walk, anySize: boolean): Walk {
   return { ...walk, lap: Math.max(2, lap), idleLaps: walk.idleLaps + 1, next: { page: 1, size } }
 }
 
-function counted(walk: Walk, page: Sighted): Walk {
+function withPageCounted(walk: Walk, page: Sighted): Walk {
   const { next } = walk
   const reached = (next.page - 1) * page.size + page.rows
   const endOfHead = !page.more && walk.lap !== 1 ? reached : walk.expected
@@ -104,7 +104,7 @@ function counted(walk: Walk, page: Sighted): Walk {
 
 /** The walk after one more page. `anySize` says that pages can be asked for by number, in any size. */
 export function advance(before: Walk, page: Sighted, anySize: boolean): Walk {
-  const walk = counted(before, page)
+  const walk = withPageCounted(before, page)
   const { next } = walk
   if (walk.lap === 0) {
     const shrunkBy = walk.shrinkage - before.shrinkage

@@ -6,7 +6,7 @@ import { groupBy } from '../../support/collections.ts'
 import type { ReadTime } from '../../upstream/answer.ts'
 import { requireAnswering } from '../fetch/account.ts'
 import { readOne } from '../fetch/read.ts'
-import { gone, markForReading, readStamp, store } from '../fetch/store.ts'
+import { gone, markForReading, readStamp, store, timeNow } from '../fetch/store.ts'
 import { walkList } from '../fetch/walk.ts'
 import { canReadSingly, type List, openList, saveHealth, savePosition } from '../lists.ts'
 import { type Session, unbroken, yieldIfDue } from '../session.ts'
@@ -54,11 +54,6 @@ export async function queryUnlisted(session: Session, list: List, time: ReadTime
   )
   const openIds = open.map(({ id }) => id)
   await markForReading(session, list, resource, openIds, time)
-}
-
-/** More than an operator would delete in the ordinary way. */
-export function isImplausible(absent: number, held: number): boolean {
-  return (absent >= 5 && absent >= held / 2) || (absent >= 25 && absent > held / 5)
 }
 
 /** With no single read to ask, a second complete walk, a little later, has to agree that the records are absent. */
@@ -110,34 +105,6 @@ export async function findAbsent(session: Session, lists: List[]): Promise<Swept
   return swept
 }
 
-/** Rows that an earlier sweep looked into and had to keep are no sign of anything new. */
-function newlyAbsent({ list, absence }: Swept): number {
-  if (list.resource.deletedInBulk) return 0
-  return Math.max(0, absence.ids.length - absence.justAnnounced - list.health.unlisted)
-}
-
-/** If any list has lost an implausible share, nothing is deleted from any: the short lists would not show it. */
-export async function holdIfImplausible(session: Session, swept: Swept[]): Promise<string | undefined> {
-  const suspect = swept.filter(({ list, absence }) => isImplausible(newlyAbsent({ list, absence }), absence.held))
-  const absent = swept.reduce((sum, each) => sum + newlyAbsent(each), 0)
-  const held = swept.reduce((sum, { absence }) => sum + absence.held, 0)
-  // The other account's rows dilute the share by the next sweep, so a hold lasts until most of the absent are back.
-  const heldBefore = swept.reduce((sum, { list }) => sum + list.health.held_deletions, 0)
-  const stillHeld = heldBefore > 0 && absent > heldBefore / 2
-  if (suspect.length === 0 && !isImplausible(absent, held) && !stillHeld) return undefined
-  for (const { list, absence } of swept) {
-    await saveHealth(session.sql, list, { held_deletions: newlyAbsent({ list, absence }) })
-    await savePosition(session.sql, list, { swept_from_ms: null })
-  }
-  const shares = (suspect.length > 0 ? suspect : swept.filter(({ absence }) => absence.ids.length > 0)).map(
-    ({ list, absence }) => `${absence.ids.length} of ${absence.held} ${list.resource.name}`,
-  )
-  return (
-    `The API no longer lists ${shares.join(', ')}, so nothing was deleted. Check that the credentials are this ` +
-    `operator's. If the records are really gone, run \`unitmirror sync ${session.connection.id} --full --allow-mass-delete\`.`
-  )
-}
-
 /** Turns candidates into tombstones, each only on the vendor's word. */
 export async function confirmDeletions(session: Session, { list, absence }: Swept): Promise<void> {
   const { ids } = absence
@@ -169,7 +136,7 @@ export async function deleteOrphans(session: Session): Promise<void> {
     )
     for (const [scope, rows] of groupBy(orphans, (row) => row.scope)) {
       const list = await openList(session, resource, scope)
-      const time = { beganMs: await databaseNow(sql), vendorMs: null }
+      const time = await timeNow(session)
       await store(
         session,
         list,

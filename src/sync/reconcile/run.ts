@@ -7,9 +7,10 @@ import { hasBeenRead, noteRefusal, noteWorking, reasonToSkipList } from '../fetc
 import { type List, saveHealth, savePosition } from '../lists.ts'
 import { followLists } from '../progress/forecast.ts'
 import { noteProblem, type Session } from '../session.ts'
-import { confirmDeletions, deleteOrphans, findAbsent, holdIfImplausible } from './deletions.ts'
+import { confirmDeletions, deleteOrphans, findAbsent } from './deletions.ts'
 import { leaveOutSkipped, retireOthers, wantedLists } from './left-out.ts'
 import { type RunScope, reconcileList } from './list.ts'
+import { holdIfImplausible } from './mass-deletion.ts'
 import { followRespelling } from './respelling.ts'
 import { closeRun, type Outcome, type Run } from './run-log.ts'
 import { readDueNested } from './strategies/nested.ts'
@@ -18,7 +19,7 @@ import { Shortfall } from './strategy.ts'
 /** How long a run waits for another process that is deriving the same connection's facts. */
 const FACTS_PATIENCE_MS = 5000
 
-export interface RunOptions extends Omit<RunScope, 'startedMs'> {
+interface RunOptions extends Omit<RunScope, 'startedMs'> {
   allowMassDelete?: boolean
 }
 
