@@ -123,12 +123,19 @@ test("an event's read goes ahead of a backfill that has used up its share of the
   expect(world.sandbox.calls.slice(9).map((call) => call.path)).toEqual([`/2025-09/notes/${id}`])
 })
 
-test('a 429 is waited out until RateLimit-Reset, on a vendor clock that is hours off', async () => {
-  const world = await storaWorld({ rateLimit: { perSecond: 12, perMinute: 10_000 }, clockSkewSeconds: 7200 })
-  world.many('contacts', 5)
-  await world.sync()
-  const throttled = world.sandbox.calls.filter((call) => call.status === 429).length
-  expect(throttled).toBeLessThanOrEqual(3)
-  expect(await world.value('select throttled::int from unitmirror.budgets')).toBe(throttled)
-  await world.expectMirrored()
-})
+test.for(['RateLimit-Reset', 'Retry-After'])(
+  'a 429 is waited out as %s says, on a vendor clock that is hours off',
+  async (header) => {
+    const world = await storaWorld({
+      retryAfterHeader: header === 'Retry-After',
+      rateLimit: { perSecond: 12, perMinute: 10_000 },
+      clockSkewSeconds: 7200,
+    })
+    world.many('contacts', 5)
+    await world.sync()
+    const throttled = world.sandbox.calls.filter((call) => call.status === 429).length
+    expect(throttled).toBeLessThanOrEqual(3)
+    expect(await world.value('select throttled::int from unitmirror.budgets')).toBe(throttled)
+    await world.expectMirrored()
+  },
+)

@@ -13,7 +13,7 @@ import { connect } from '../db/connect.ts'
 import { type EmbeddedPostgres, hasEmbedded } from '../db/embedded/launcher.ts'
 import { appliedMigrations } from '../db/migration-log.ts'
 import { catchUp } from '../reports/facts.ts'
-import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
+import { describeError, errorClause, errorCode, Failure, UsageError } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import { startBoss, wake } from '../sync/jobs/queues.ts'
 import { type Basics, keysFor, useEmbedded } from './app.ts'
@@ -55,7 +55,7 @@ async function openAsItIs(basics: Basics): Promise<Opened> {
 }
 
 function explain(error: unknown): string {
-  const cause = `${describeError(error).replace(/\.$/, '')}.`
+  const cause = `${errorClause(error)}.`
   if (error instanceof Failure) return cause
   if (isOutage(error)) return `${cause} Check that the database is up and has room, then try again.`
   return errorCode(error) === '42501'

@@ -5,7 +5,7 @@ import type { Logger } from 'pino'
 import type { Database } from '../db/client.ts'
 import { READ_ONLY } from '../db/retry.ts'
 import { catchUp, keepFactsFresh, rebuildWhereDue } from '../reports/facts.ts'
-import { describeError, errorCode, Failure } from '../support/errors.ts'
+import { errorClause, errorCode, Failure } from '../support/errors.ts'
 import { withoutRepeats } from '../support/pacing.ts'
 import type { Lifetime } from './lifetime.ts'
 import { unlessStopped } from './lifetime.ts'
@@ -20,7 +20,7 @@ interface Context {
 const PATIENCE_MS = 10_000
 
 function describeFailure(error: unknown): string {
-  return `The reports could not be brought up to date with the mirror: ${describeError(error).replace(/\.$/, '')}.`
+  return `The reports could not be brought up to date with the mirror: ${errorClause(error)}.`
 }
 
 /** A failure is told by whatever needs the facts next: a worker, `status`, or the command itself. */

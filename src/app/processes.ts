@@ -15,7 +15,7 @@ import { followMirror, tryForFreshFacts } from './facts.ts'
 import { registersItself, startRegistrar } from './registrar.ts'
 import { startSchedules } from './schedules.ts'
 
-export interface Roles {
+interface Parts {
   listener?: Listener
   worker: boolean
   /** Marks the demo, and signs its console's link and sessions. */
@@ -49,7 +49,7 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
 }
 
 /** Starts the receiver, the workers or both, and arranges for them to drain when the command ends. */
-export async function startProcesses(app: App, { listener, worker, demoKey }: Roles): Promise<void> {
+export async function startProcesses(app: App, { listener, worker, demoKey }: Parts): Promise<void> {
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
   lifetime.onEnd(wakeForDueJobs(database, boss, log))

@@ -1,8 +1,8 @@
 // Which of a report's rows a terminal gets, and what it is told about the others.
 import type { Sql } from '../db/client.ts'
 import { REPORTS, type ReportOptions, reportQuery } from '../reports/catalogue.ts'
-import { type Row, rowsOf } from '../reports/describe.ts'
 import { readOnlyQuery } from '../reports/query.ts'
+import { type Row, rowsOf } from '../reports/rows.ts'
 import { fitTable } from '../reports/terminal/fit.ts'
 import { ESSENTIAL } from '../reports/terminal/importance.ts'
 import { type TerminalView, terminalTable } from '../reports/terminal/table.ts'

@@ -3,7 +3,7 @@ import type { Sql } from '../db/client.ts'
 import { describeError, Failure } from '../support/errors.ts'
 import { type Attempt, authorizationUrl, exchangeCode, type OAuthClient } from '../upstream/authorization-code.ts'
 import { foregroundCaller } from '../upstream/budget.ts'
-import { quoteVendor } from '../upstream/http.ts'
+import { quoteVendor } from '../upstream/quotes.ts'
 import { authorizeRemedy, TOKENS } from './tokens.ts'
 import type { Vault } from './vault.ts'
 

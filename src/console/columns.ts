@@ -1,5 +1,5 @@
 import { type Column, exceptionLabel, isMoney, isNumeric } from '../reports/columns.ts'
-import type { Row } from '../reports/describe.ts'
+import type { Row } from '../reports/rows.ts'
 import { calendarDate, DASH, humanize, localTime, money, number, percent } from '../support/display.ts'
 import { counted } from '../support/words.ts'
 

@@ -1,5 +1,5 @@
 import type { RowList } from 'postgres'
-import { describeError, errorCode, Failure, UsageError } from '../support/errors.ts'
+import { describeError, errorClause, errorCode, Failure, UsageError } from '../support/errors.ts'
 import { describeAddress } from './address.ts'
 import { type Bounds, COMMAND, INBOX, PAGES, REPORTS, STREAMED, WORK } from './bounds.ts'
 import { type Database, onlyRow } from './client.ts'
@@ -71,7 +71,7 @@ async function probe(url: string, pool: Pool): Promise<Server> {
     return { ...server, direct: server.pid === result.state.pid }
   } catch (error) {
     await pool.close()
-    const cause = describeError(error).replace(/\.$/, '')
+    const cause = errorClause(error)
     throw new Failure(`Cannot connect to Postgres at ${describeAddress(new URL(url))}: ${cause}. ${remedyFor(error)}`)
   }
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { describeError, errorCode, Failure } from '../support/errors.ts'
+import { errorClause, errorCode, Failure } from '../support/errors.ts'
 import { OUR_SCHEMAS } from './blockers.ts'
 import { MIGRATION } from './bounds.ts'
 import { isOutage, type Queryable, type Sql, type Transaction, TURN_LOCK } from './client.ts'
@@ -92,7 +92,7 @@ export async function migrate(sql: Sql, definitions: string): Promise<number> {
     if (outstanding.migrations.length === 0 && !outstanding.definitions) return 0
     return await sql.within(MIGRATION).begin((tx) => upgrade(tx, definitions))
   } catch (error) {
-    const cause = describeError(error).replace(/\.$/, '')
+    const cause = errorClause(error)
     throw new Failure(`A migration failed and was rolled back: ${cause}. ${remedyFor(error)}`)
   }
 }

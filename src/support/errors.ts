@@ -28,3 +28,8 @@ export function describeError(error: unknown): string {
   const text = typeof message === 'string' && message !== '' ? message : (errorCode(error) ?? String(error))
   return storableText(text)
 }
+
+/** For the middle of a sentence of ours, so without a full stop of its own. */
+export function errorClause(error: unknown): string {
+  return describeError(error).replace(/\.$/, '')
+}

@@ -3,7 +3,7 @@ import { clamp } from '../support/collections.ts'
 import { valueAtDotted } from '../support/json.ts'
 import type { Answer, HttpAnswer } from './answer.ts'
 import type { Refusal } from './errors.ts'
-import { quoteVendor } from './http.ts'
+import { quoteVendor } from './quotes.ts'
 
 /** What a vendor's own way of saying no adds to the HTTP status. */
 export interface Stated {

@@ -13,10 +13,17 @@ async function mirrored(switches) {
   return { ...world, past }
 }
 
-test("the sample operator's figures are the same whichever way the vendor dates periods, cash and cancellations", async () => {
+test("the sample operator's figures are the same whichever way the vendor dates periods, drafts, cash and cancellations", async () => {
   const [plain, awkward, onTop] = await Promise.all([
     mirrored({ cashShowsPaid: true, cancellationEndsOn: 'subscription' }),
-    mirrored({ periodsLookBack: true, cancellationEndsOn: 'tenancy' }),
+    mirrored({
+      periodsLookBack: true,
+      cancellationEndsOn: 'tenancy',
+      draftCreatedAtNull: true,
+      keepEndedAllocations: true,
+      parentTouchedByChildren: true,
+      overlockSpelling: 'overlock',
+    }),
     mirrored({ pricesIncludeTax: false }),
   ])
   const views = {
@@ -30,13 +37,17 @@ test("the sample operator's figures are the same whichever way the vendor dates 
     expect(rows.length, view).toBeGreaterThan(5)
     expect(await awkward.past(view, columns), view).toEqual(rows)
   }
+  const today = (world) => world.sql`select unit_name, customer_name, monthly_rent from reports.rent_roll order by 1`
+  expect(await today(awkward)).toEqual(await today(plain))
+  await awkward.expectMirrored()
   const differences = (world) =>
     world.sql`select
       exists (select from stora.invoices where status = 'paid' and amount_paid_minor = 0 and total_minor > 0) as cash,
       exists (select from stora.invoices where period_start = period_end) as looks_back,
-      exists (select from stora.subscriptions where cancelled and ends_at is null) as undated`
-  expect(await differences(plain)).toEqual([{ cash: false, looks_back: false, undated: false }])
-  expect(await differences(awkward)).toEqual([{ cash: true, looks_back: true, undated: true }])
+      exists (select from stora.subscriptions where cancelled and ends_at is null) as undated,
+      exists (select from stora.invoices where created_at is null) as undated_drafts`
+  expect(await differences(plain)).toEqual([{ cash: false, looks_back: false, undated: false, undated_drafts: false }])
+  expect(await differences(awkward)).toEqual([{ cash: true, looks_back: true, undated: true, undated_drafts: true }])
 
   // The same prices are worth a fifth more where the tax goes on top of them.
   const rent = (world) => world.value('select rent_mrr::float8 from reports.mrr')

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { createRandom } from '../../src/sandbox/random.ts'
 import { parentsDue } from '../../src/sync/reconcile/strategies/by-parent.ts'
 import { searchPauseMs } from '../../src/upstream/client-credentials.ts'
-import { withoutQuotes } from '../../src/upstream/http.ts'
+import { withoutQuotes } from '../../src/upstream/quotes.ts'
 import { refusalOf } from '../../src/upstream/refusals.ts'
 import { findGranted } from '../../src/upstream/scope-search.ts'
 

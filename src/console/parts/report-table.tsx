@@ -1,6 +1,6 @@
 import type { Child } from 'hono/jsx'
 import { type Column, columnLabel, isNumeric } from '../../reports/columns.ts'
-import type { Row } from '../../reports/describe.ts'
+import type { Row } from '../../reports/rows.ts'
 import { cellText } from '../columns.ts'
 import { customerPath, unitPath } from '../links.ts'
 import { Table } from './blocks.tsx'

@@ -1,7 +1,7 @@
 // Turns a value as Postgres printed it into what Excel should hold and show.
 import { isCurrency } from '../../support/display.ts'
 import { type Column, isMoney, isNumeric } from '../columns.ts'
-import type { Row } from '../describe.ts'
+import type { Row } from '../rows.ts'
 
 export interface Cell {
   value: string | number | boolean | Date | null

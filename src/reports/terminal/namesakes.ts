@@ -1,5 +1,5 @@
 import { groupBy } from '../../support/collections.ts'
-import type { Row } from '../describe.ts'
+import type { Row } from '../rows.ts'
 
 /** Changes `rows`, so that those of a group in which `id` varies show it after `name`. */
 function addIds(rows: Row[], group: string[], name: string, id: string): void {

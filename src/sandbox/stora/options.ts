@@ -4,13 +4,14 @@ import type { ResourceName } from './resources.ts'
 
 export type TimePrecision = 'seconds' | 'milliseconds'
 
-/** Switches for the points that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
+/** One switch for each point that Stora's documents leave open. All but `port` and `seed` may change mid-run. */
 export interface StoraOptions extends LagOptions {
   port: number
   /** Decides record ids and the choices of business actions. Two operators need two seeds. */
   seed: number
   logCalls: boolean
   rateLimit: RateLimit | null
+  retryAfterHeader: boolean
   /** How long a 429 that a test injects asks the client to wait. */
   throttleMs: number
   clockSkewSeconds: number
@@ -26,11 +27,15 @@ export interface StoraOptions extends LagOptions {
   /** A larger `limit` is lowered to this without complaint, as long as it is within the documented 100. */
   maxPageSize: number
   invoiceUpdatedAt: boolean
+  draftCreatedAtNull: boolean
   /** Whether invoices and credit notes can be read singly. */
   invoiceShow: boolean
   expandable: 'all' | 'confirmed'
   /** Lists and webhook bodies silently cut `line_items` to this many. */
   embedLimit: number | null
+  /** Whether a change to nothing but lines, prices, allocations or counts moves the parent's change time. */
+  parentTouchedByChildren: boolean
+  keepEndedAllocations: boolean
   /** Whether a price holds its VAT, or has it added. These four govern the records that are made from then on. */
   pricesIncludeTax: boolean
   /** Whether a renewal's invoice shows the period just ended, as Stripe's do. */
@@ -52,6 +57,7 @@ export interface StoraOptions extends LagOptions {
   unknownSubscription: 'listed' | 'resource_not_found' | 'invalid_url_param'
   /** Lists that always give one of the gateway's answers. */
   brokenLists: Partial<Record<ResourceName, string>>
+  overlockSpelling: 'overlocked' | 'overlock'
   webhookRelations: 'stubs' | 'expanded'
   /** For expansions and expanded events alike. */
   embeddedCopies: 'whole' | 'abridged'
@@ -79,6 +85,7 @@ export function defaultOptions(): StoraOptions {
     seed: 1,
     logCalls: true,
     rateLimit: { perSecond: 10, perMinute: 60 },
+    retryAfterHeader: false,
     throttleMs: 1,
     clockSkewSeconds: 0,
     scopes: 'all',
@@ -89,9 +96,12 @@ export function defaultOptions(): StoraOptions {
     tieOrder: 'stable',
     maxPageSize: 100,
     invoiceUpdatedAt: false,
+    draftCreatedAtNull: false,
     invoiceShow: true,
     expandable: 'all',
     embedLimit: null,
+    parentTouchedByChildren: false,
+    keepEndedAllocations: false,
     pricesIncludeTax: true,
     periodsLookBack: false,
     cashShowsPaid: false,
@@ -103,6 +113,7 @@ export function defaultOptions(): StoraOptions {
     adjustmentsNeedSubscription: false,
     unknownSubscription: 'listed',
     brokenLists: {},
+    overlockSpelling: 'overlocked',
     webhookRelations: 'stubs',
     embeddedCopies: 'whole',
     eventTimePrecision: 'seconds',

@@ -3,7 +3,7 @@ import { type StoraOptions, vendorTime } from './options.ts'
 import { RESOURCES, type ResourceName } from './resources.ts'
 import { find, present, type Row, type Tables } from './tables.ts'
 import { TEMPLATES, timestampsFor } from './templates/index.ts'
-import { DAY, type Fields, iso, ref, type StoraRecord, timeOf } from './values.ts'
+import { DAY, type Fields, iso, listOf, ref, type StoraRecord, timeOf } from './values.ts'
 
 /**
  * The operator's data. Nothing here sends a webhook. Records come back as a plain read of the API would show them,
@@ -22,7 +22,6 @@ export interface Store {
   all(resource: ResourceName): StoraRecord[]
 }
 
-/** A change to nothing but these leaves the record's change time as it was. */
 const CHILD_FIELDS = ['line_items', 'prices', 'unit_allocations', 'tenancies_count']
 
 export function createStore(tables: Tables, options: StoraOptions, random: Random): Store {
@@ -60,7 +59,8 @@ export function createStore(tables: Tables, options: StoraOptions, random: Rando
     const { record, changedAt } = existing(resource, id)
     const names = Object.keys(fields)
     const onlyChildren = names.length > 0 && names.every((name) => CHILD_FIELDS.includes(name))
-    if (onlyChildren) return put(resource, { ...record, ...fields }, changedAt)
+    if (onlyChildren && !options.parentTouchedByChildren) return put(resource, { ...record, ...fields }, changedAt)
+    if (resource === 'order_line_items' && options.parentTouchedByChildren) touchOrderOf(id, at)
     const stamp = 'updated_at' in record ? { updated_at: iso(at) } : {}
     return put(resource, { ...record, ...stamp, ...fields }, at)
   }
@@ -68,12 +68,18 @@ export function createStore(tables: Tables, options: StoraOptions, random: Rando
   function updateAhead(resource: ResourceName, id: string, fields: Fields): StoraRecord {
     const { record } = existing(resource, id)
     const at = vendorTime(options) + 365 * DAY
+    if (resource === 'order_line_items' && options.parentTouchedByChildren) touchOrderOf(id, vendorTime(options))
     return put(resource, { ...record, ...fields, ...('updated_at' in record && { updated_at: iso(at) }) }, at)
   }
 
   function backUp(resource: ResourceName, id: string): () => StoraRecord {
     const { record, changedAt } = existing(resource, id)
     return () => put(resource, record, changedAt)
+  }
+
+  function touchOrderOf(lineId: string, at: number): void {
+    const order = all('orders').find(({ line_items }) => listOf(line_items).some((line) => line.id === lineId))
+    if (order) update('orders', order.id, {}, at)
   }
 
   function remove(resource: ResourceName, id: string): void {

@@ -60,11 +60,13 @@ export function present(tables: Tables, options: StoraOptions, resource: Resourc
   let { record } = row
   if (resource === 'invoices') {
     if (options.invoiceUpdatedAt && !('updated_at' in record)) record = { ...record, updated_at: iso(row.changedAt) }
+    if (options.draftCreatedAtNull && record.status === 'draft') record = { ...record, created_at: null }
     if (options.dueIsNet) {
       const left = amountOf(record.amount_due) - amountOf(record.amount_paid)
       record = { ...record, amount_due: money(left, String(fieldsOf(record.amount_due).currency)) }
     }
   }
+  if (resource === 'units' && record.status === 'overlocked') record = { ...record, status: options.overlockSpelling }
   const deletedStage = resource === 'deals' && tables('deal_stages').removed.get(idOf(record.stage))
   if (deletedStage && !tables('deal_stages').rows.has(deletedStage.record.id)) {
     // Stora inlines a deleted stage, without its id.

@@ -11,9 +11,13 @@ export const RARE_POLLS = { pollingIntervalSeconds: 300 }
 
 const PILE_OF_JOBS = 1000
 
+function complainTo(log: Logger): (error: unknown) => void {
+  const warn = withoutRepeats((message) => log.warn(`Job queue: ${message}`))
+  return (error) => warn(describeError(error))
+}
+
 /** Finds the jobs that NOTIFY does not announce, such as retries. Returns the function that ends it. */
 export function wakeForDueJobs({ lookout }: Database, boss: PgBoss, log: Logger): () => void {
-  const warn = withoutRepeats((message) => log.warn(`Job queue: ${message}`))
   return lookout.watch({
     question: (sql) => sql`
       select string_agg(name, ' ') from unitmirror_jobs.queue q where exists (
@@ -22,7 +26,7 @@ export function wakeForDueJobs({ lookout }: Database, boss: PgBoss, log: Logger)
       const due = names.split(' ')
       for (const { id, name } of boss.getWipData()) if (due.includes(name)) boss.notifyWorker(id)
     },
-    onFailure: (error) => warn(describeError(error)),
+    onFailure: complainTo(log),
   })
 }
 
@@ -31,15 +35,14 @@ export function wakeForDueJobs({ lookout }: Database, boss: PgBoss, log: Logger)
  * it runs only while it could find something. Returns the function that ends it.
  */
 export function superviseWhenNeeded({ lookout }: Database, boss: PgBoss, log: Logger): () => void {
-  const warn = withoutRepeats((message) => log.warn(`Job queue: ${message}`))
   return lookout.watch({
     question: (sql) => sql`
       select 'needed'
       where exists (select from unitmirror_jobs.job where state = 'active' and started_on < now() - interval '1 second')
         or exists (select from unitmirror_jobs.job offset ${PILE_OF_JOBS})`,
     async onAnswer() {
-      await boss.supervise().catch((error: unknown) => warn(describeError(error)))
-      await sleep(SUPERVISE_SECONDS * 1000, undefined, { ref: false })
+      await boss.supervise().finally(() => sleep(SUPERVISE_SECONDS * 1000, undefined, { ref: false }))
     },
+    onFailure: complainTo(log),
   })
 }

@@ -68,5 +68,6 @@ export function tooManyRequests(options: StoraOptions, { limit, waitMs }: Refusa
   const response = errorAnswer('too_many_requests', 'The rate limit is spent')
   response.headers.set('RateLimit-Limit', String(limit))
   response.headers.set('RateLimit-Reset', String(Math.ceil((vendorTime(options) + waitMs) / 1000)))
+  if (options.retryAfterHeader) response.headers.set('Retry-After', String(Math.ceil(waitMs / 1000)))
   return response
 }

@@ -51,7 +51,7 @@ function filteredValue(
     const throughTenancy = resource === 'unit_allocations' && !(relation in record)
     return idOf((throughTenancy ? find(tables, options, 'tenancies', idOf(record.tenancy)) : record)?.[relation])
   }
-  // Stora documents this spelling for the filter.
+  // The filter's spelling is documented, whichever one the bodies use.
   if (resource === 'units' && record[name] === 'overlocked') return 'overlock'
   return String(record[name] ?? 'unspecified')
 }

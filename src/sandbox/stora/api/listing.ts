@@ -1,4 +1,5 @@
 import type { Random } from '../../random.ts'
+import type { StoraOptions } from '../options.ts'
 import { RESOURCES, type ResourceName } from '../resources.ts'
 import type { Row } from '../tables.ts'
 import { type Fields, timeOf } from '../values.ts'
@@ -10,11 +11,13 @@ type SortKey = (row: Row) => number | string
 
 const MAX_KEPT_LISTINGS = 16
 
-function sortKey(sortBy: string): SortKey {
+function sortKey(options: StoraOptions, resource: ResourceName, sortBy: string): SortKey {
   if (sortBy === 'updated_at') return (row) => row.changedAt
   if (sortBy === 'position') return (row) => Number(row.record.position)
   if (sortBy !== 'created_at') return (row) => String(row.record[sortBy] ?? '')
-  return ({ record }) => timeOf(record.created_at) ?? 0
+  // A null sorts as oldest, where a reader of the newest pages will miss it.
+  const draftsAreNull = resource === 'invoices' && options.draftCreatedAtNull
+  return ({ record }) => (draftsAreNull && record.status === 'draft' ? 0 : (timeOf(record.created_at) ?? 0))
 }
 
 function sorted(rows: Row[], keyOf: SortKey, direction: string): Row[] {
@@ -57,10 +60,10 @@ export function listPage(
     ...(RESOURCES[resource].sortKeys ?? []),
   ])
   const direction = choice(options, query, 'sort_direction', ['DESC', 'ASC'])
-  const keyOf = sortKey(sortBy)
+  const keyOf = sortKey(options, resource, sortBy)
 
   const used = filterNames(options, resource).map((name) => [name, query[name]])
-  const listingKey = JSON.stringify([sortBy, direction, used, only])
+  const listingKey = JSON.stringify([sortBy, direction, used, only, options.draftCreatedAtNull])
   let rows = table.listings.get(listingKey)
   if (!rows) {
     const filters = filtersOf(state, resource, query)

@@ -34,12 +34,15 @@ export function endTenancy(world: World, tenancy: StoraRecord, at: number, endsA
 
 /** Ends the tenancy and frees its units. Returns the tenancy. */
 export function vacate(world: World, tenancy: StoraRecord, at: number): StoraRecord {
-  const { store, announce } = world
+  const { store, options, announce } = world
   const units = unitsOf(world, tenancy)
-  for (const id of listOf(tenancy.unit_allocations).map(idOf)) {
-    if (store.get('unit_allocations', id)) store.remove('unit_allocations', id)
+  let leaving = tenancy
+  if (!options.keepEndedAllocations) {
+    for (const id of listOf(tenancy.unit_allocations).map(idOf)) {
+      if (store.get('unit_allocations', id)) store.remove('unit_allocations', id)
+    }
+    leaving = store.update('tenancies', tenancy.id, { unit_allocations: [] }, at)
   }
-  const leaving = store.update('tenancies', tenancy.id, { unit_allocations: [] }, at)
   const ended = endTenancy(world, leaving, at)
   for (const { id } of units) {
     store.update('units', id, { status: 'available', unit_allocation: null }, at)
