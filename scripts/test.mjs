@@ -21,7 +21,11 @@ function stopPostgres() {
   }
 }
 
-process.exitCode = await runGroup('vitest', ['run', ...process.argv.slice(2)], {
+const given = process.argv.slice(2)
+const choosesTests = given.some((word) => /^(\.\/)?test\/|\.test\.ts$|^(--project|-t|--testNamePattern)\b/.test(word))
+const projects = choosesTests ? [] : ['--project=unit', '--project=core']
+
+process.exitCode = await runGroup('vitest', ['run', ...projects, ...given], {
   stdio: ['ignore', 'inherit', 'inherit'],
   env: { ...process.env, TMPDIR: scratch },
 })
