@@ -52,7 +52,7 @@ async function describeConnections({ directory, log, settings, vault }: App): Pr
 export async function startProcesses(app: App, { listener, worker, demoKey }: Parts): Promise<void> {
   const { database, directory, log, lifetime } = app
   const boss = await openQueues(app, worker ? 'work' : 'send')
-  lifetime.onEnd(wakeForDueJobs(database, boss, log))
+  lifetime.onEnd(wakeForDueJobs(database, boss))
   await describeConnections(app)
   // The demo's sample data is nothing to tell anyone about, or to reassure a monitor with.
   const settings = demoKey ? {} : app.settings.alerts
@@ -82,7 +82,7 @@ export async function startProcesses(app: App, { listener, worker, demoKey }: Pa
   }
   if (worker) {
     await startWorkers({ database, boss, directory, handover, log, signal: lifetime.signal })
-    lifetime.onEnd(superviseWhenNeeded(database, boss, log))
+    lifetime.onEnd(superviseWhenNeeded(database, boss))
     await startSchedules(app, boss)
     lifetime.onEnd(followMirror(app))
     const { publicUrl, timeZone } = app.settings
