@@ -21,12 +21,12 @@ async function deliverInvoices(world, receivers, count) {
   expect(new Set(answers.map((answer) => answer.status))).toEqual(new Set([200]))
 }
 
-async function expectSettled(sql, world, events) {
+async function expectSettled(sql, world, events, outcomes = ['succeeded']) {
   const figures = async () => {
     const [row] = await sql`select
       (select count(*)::int from unitmirror.events where status = 'applied' and attempts = 1) as applied,
       (select count(*)::int from unitmirror.record_states where pending_since_ms is not null) as pending,
-      (select bool_and(outcome = 'succeeded') from unitmirror.runs) as succeeded`
+      (select bool_or(outcome = 'succeeded') and bool_and(outcome = any(${outcomes}::text[])) from unitmirror.runs) as succeeded`
     return row
   }
   await expect.poll(figures).toEqual({ applied: events, pending: 0, succeeded: true })
@@ -127,7 +127,8 @@ test('migrations, syncs, webhooks and workers run at once through PgBouncer in t
   const processes = await Promise.all(['start', 'worker'].map((command) => serve(command, env)))
   await deliverInvoices(world, [processes[0], processes[0]], 40)
   expect(await syncs).toMatchObject([{ code: 0 }, { code: 0 }])
-  await expectSettled(sql, world, 40)
+  // A worker pauses a run that has taken five seconds, and a `sync` that comes just then takes it over.
+  await expectSettled(sql, world, 40, ['succeeded', 'interrupted'])
   const query = await cli(['sql', 'select count(*) as n from stora.contacts, generate_series(1, 10)', '--json'], env)
   expect(JSON.parse(query.stdout)).toEqual([{ n: 1500 }])
   expect((await fetch(`${processes[0].url}/metrics`, { headers: { authorization: `Bearer ${TOKEN}` } })).status).toBe(

@@ -5,8 +5,9 @@ import { atTerminal } from './support/terminal.ts'
 test('one bar rises over the whole run, with an estimate and the waits; a pipe gets none of it', async (context) => {
   const world = await storaWorld()
   world.many('contacts', 250)
-  const held = gate()
-  world.sandbox.intercept = ({ path }) => (path.endsWith('/invoices') ? held.hold() : undefined)
+  // The bar is drawn on a timer, so the run is held wherever it has to be seen.
+  const gates = { invoices: gate(), identity_verifications: gate() }
+  world.sandbox.intercept = ({ path }) => gates[path.split('/').at(-1)]?.hold()
   await world.run('migrate')
   const block = (ms) => world.sql`
     insert into unitmirror.budgets (connection_id, ledger) values ('stora', ${world.sql.json({ blockedUntil: Date.now() + ms })})
@@ -16,7 +17,9 @@ test('one bar rises over the whole run, with an estimate and the waits; a pipe g
   await sync.sees(/\] 0%, at least \d+ min left: waiting \d+ min for the rate limit/)
   await block(0)
   await sync.sees(/\] \d+%, at least \d+ \w+ left: stora invoices/)
-  held.open()
+  gates.invoices.open()
+  await sync.sees(/\] \d+%, about \d+ \w+ left: stora identity_verifications/)
+  gates.identity_verifications.open()
   const { code, screen } = await sync.ended()
   const shares = [...screen.matchAll(/\] (\d+)%/g)].map(([, share]) => Number(share))
   expect(shares).toEqual(shares.toSorted((a, b) => a - b))
