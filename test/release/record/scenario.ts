@@ -1,4 +1,5 @@
 import { expect } from 'vitest'
+import { money } from '../../../src/sandbox/stora/values.ts'
 import { serve } from '../../support/cli.ts'
 import { freshDatabase } from '../../support/database.ts'
 import { succeed, UNSCHEDULED, until, untilIdle } from '../commands.ts'
@@ -19,7 +20,10 @@ async function announce({ sandbox }, server, resource, id, fields) {
 
 async function makeHistory(world, server) {
   const { db, env, sandbox } = world
+  const [rented] = sandbox.store.all('subscriptions')
+  const dearer = rented.line_items.map((line) => ({ ...line, price: money(line.price.amount + 1000) }))
   for (const [resource, id, fields] of [
+    ['subscriptions', rented.id, { line_items: dearer }],
     ['units', manyVersions, { status: 'reserved' }],
     ['units', manyVersions, { status: 'unavailable' }],
     ['units', manyVersions, { status: 'available' }],

@@ -1,7 +1,7 @@
 import { relations } from '../surface/schema.ts'
 
-/** It holds only the digest of the views, which every change to them replaces. */
-const REPLACED = 'unitmirror.definitions'
+/** The digest of the views and what they derive from the mirror. Every change to the views replaces both. */
+const REPLACED = /^unitmirror\.definitions$|^reports_facts\./
 
 /** A version keeps these when a later one closes it. */
 const VERSIONS = { name: 'unitmirror.history', columns: ['connection_id, resource, id, valid_from, deleted, raw'] }
@@ -13,7 +13,7 @@ async function rowsOf(sql, { name, columns }) {
 
 /** Remembers every row and version. Later comparisons read only the columns that there are now. */
 export async function remember(sql) {
-  const tables = (await relations(sql)).filter(({ name, is_view }) => !is_view && name !== REPLACED)
+  const tables = (await relations(sql)).filter(({ name, is_view }) => !is_view && !REPLACED.test(name))
   const held = []
   for (const table of [...tables, VERSIONS]) held.push({ ...table, rows: await rowsOf(sql, table) })
   const without = (rows, others) => rows.filter((row) => !others.includes(row))

@@ -35,7 +35,7 @@ export async function readOutputs({ db, env, sandbox, server, unitId, eventId })
   await run('digest')
   const backup = join(scratchFolder(), 'mirror.backup')
   await run('backup', [backup])
-  await run('restore', [backup], { DATABASE_URL: (await freshDatabase()).url })
+  await run('restore', [backup], { DATABASE_URL: (await freshDatabase({ empty: true })).url })
   await run('sql', ['select 1 as one'])
   // Roles belong to the whole server, which other tests share.
   await run('reader', [`reader_${randomBytes(6).toString('hex')}`])
