@@ -7,7 +7,7 @@ import { loadRelease } from './stored/load.ts'
 import { remember, tablesHolding } from './stored/rows.ts'
 
 /** Work moves these on. Every other table holds data that must stay as it is. */
-const BOOKKEEPING = /^unitmirror\.(connections|record_states|lists|nested_lists|budgets|leases|tallies)$/
+const BOOKKEEPING = /^unitmirror\.(connections|record_states|lists|nested_lists|budgets|leases|tallies|processes)$/
 
 test.for(releases())('stored data opens whole: the database that $version wrote', PATIENT, async (release) => {
   const world = await loadRelease(release)
