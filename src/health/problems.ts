@@ -23,6 +23,8 @@ export interface Problem {
   alarming: boolean
 }
 
+type Stall = Evidence['stalls'][number]
+
 /** Short enough for an alert to follow within two minutes. */
 export const PATIENCE_SECONDS = 90
 /** How late events may be while their queue is moving. */
@@ -78,15 +80,15 @@ function accessProblems(evidence: Evidence): Problem[] {
   return problems
 }
 
+const isCurrent = (stall: Stall): boolean => stall.unseen_seconds <= STALL.unseenSeconds
+const isLasting = (stall: Stall): boolean => isCurrent(stall) && stall.lasted_seconds > STALL.lastedSeconds
+
 function processProblems({ alone_seconds: alone, stalls, read_only, standby_missing }: Evidence): Problem[] {
-  const lasting = stalls.filter(
-    (s) => s.lasted_seconds > STALL.lastedSeconds && s.unseen_seconds <= STALL.unseenSeconds,
-  )
   return [
     ...(read_only ? [READ_ONLY] : []),
     ...(standby_missing ? [NO_STANDBY] : []),
     ...(alone !== null && alone >= PATIENCE_SECONDS ? [describeMissingWorker(alone)] : []),
-    ...new Set(lasting.map((stall) => stall.cause)),
+    ...new Set(stalls.filter(isLasting).map((stall) => stall.cause)),
   ].map((text) => fault(text))
 }
 
@@ -131,12 +133,17 @@ function lateLists(evidence: Evidence): Problem[] {
   return texts.map((text) => ({ ...fault(text), alarming: !filling }))
 }
 
-export const NOTHING_READ = `Nothing has been read from the API yet. ${RUN_REMEDY}`
+const nothingReadAnd = (advice: string): string => `Nothing has been read from the API yet. ${advice}`
+
+export const NOTHING_READ = nothingReadAnd(RUN_REMEDY)
 
 function nothingRead(evidence: Evidence): Problem[] {
   if (evidence.lists.some((list) => !list.left_out) || evidence.problem || evidence.secret_problem) return []
+  // A stall shows that a worker is running, and says what stops it. One that lasts is a problem in its own right.
+  if (evidence.stalls.some(isLasting)) return []
+  const text = nothingReadAnd(evidence.stalls.find(isCurrent)?.cause ?? RUN_REMEDY)
   const justBegun = Math.min(evidence.age_seconds, evidence.up_seconds ?? evidence.age_seconds) < PATIENCE_SECONDS
-  return [{ ...fault(NOTHING_READ), alarming: !justBegun && !isRunProgressing(evidence) }]
+  return [{ ...fault(text), alarming: !justBegun && !isRunProgressing(evidence) }]
 }
 
 function stuckRecords(evidence: Evidence): Problem[] {

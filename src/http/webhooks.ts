@@ -2,6 +2,7 @@ import type { HttpBindings } from '@hono/node-server'
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response'
 import type { Context } from 'hono'
 import type { Logger } from 'pino'
+import { isOutage } from '../db/client.ts'
 import type { Inbox } from '../inbox/group-commit.ts'
 import type { Connection, Delivery, Directory } from '../sources/source.ts'
 import { describeError } from '../support/errors.ts'
@@ -72,7 +73,7 @@ export function webhookHandler(
 
   return async (c) => {
     const refusal = await withBody(c.env.incoming, (body) => receive(c, body)).catch((error: unknown) => {
-      warn(503, describeError(error))
+      warn(503, `${isOutage(error) ? 'Postgres could not store it: ' : ''}${describeError(error)}`)
       return UNAVAILABLE
     })
     if (!refusal) return acknowledge(c)

@@ -22,6 +22,7 @@ test.for(['directly', 'through PgBouncer'])(
     await world.endSessions()
     await expect.poll(() => server.stdout).toContain('read-only transaction')
     expect([await readiness(server), await server.deliver(event)]).toEqual([503, 503])
+    await expect.poll(() => server.stdout).toContain('Refused a webhook: Postgres could not store it')
     expect(await world.run('status')).toMatchObject({ code: 1, stdout: expect.stringContaining('is read-only') })
     await world.setDefaults({ default_transaction_read_only: 'off' })
     await expect.poll(() => server.deliver(event)).toBe(200)

@@ -79,6 +79,8 @@ const CASES = [
   ['a stall that is no longer renewed', { stalls: [stall(900, 301)] }, 'healthy'],
   ['a new connection', { lists: [], age_seconds: 5 }, 'unsettled'],
   ['an unread connection whose processes have just started', { lists: [], up_seconds: 5 }, 'unsettled'],
+  ['an unread connection whose worker has just stalled', { lists: [], up_seconds: 90, stalls: [stall(5, 5)] }, 'alarming', /^Nothing has been read from the API yet. A row is locked.$/],
+  ['an unread connection whose worker stays stalled', { lists: [], up_seconds: 90, stalls: [stall(21, 5)] }, 'alarming', /^A row is locked.$/],
   ['a connection that nothing reads', { lists: [], up_seconds: 90 }, 'alarming', /Nothing has been read/],
   ['a backfill that makes progress', { run: run(90), lists: [unread('backfilling'), list({ state: 'stale' })] }, 'unsettled'],
   ['a backfill that has gone quiet', { run: run(91), lists: [unread('backfilling')] }, 'alarming', /has stopped/],
