@@ -160,6 +160,12 @@ export function visibility(rig: Rig, db: Scratch): Promise<Record<string, number
       sender.close()
     }
     await Promise.all([watching, watchingReports, ...senders.map(sendShare)])
-    return { p50: percentile(delays, 0.5), p95: percentile(delays, 0.95), 'longest lag of the reports': reportsBehind }
+    return {
+      p50: percentile(delays, 0.5),
+      p95: percentile(delays, 0.95),
+      // A process that has just started is still compiling, opening connections and making its first run.
+      'p95 after the first five seconds': percentile(delays.slice(500), 0.95),
+      'longest lag of the reports': reportsBehind,
+    }
   })
 }
